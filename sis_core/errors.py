@@ -1,0 +1,15 @@
+"""Errors that users can mend. Commands print them without a traceback."""
+
+from pathlib import Path
+
+
+class InputError(ValueError):
+    """A parameter, config or file cannot be used. The message says which, and the fix."""
+
+
+class DamagedFileError(InputError):
+    """A file that sis-core wrote is no longer whole."""
+
+    def __init__(self, path: Path, reason: str) -> None:
+        super().__init__(f"{path} is damaged ({reason}).")
+        self.path = path

@@ -1,0 +1,1 @@
+"""Compiled inner loops. Callers check their arguments; these modules only compute."""

@@ -1,0 +1,19 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from sis_core.arrays import Arrays
+
+class Layer:
+    def __init__(
+        self,
+        first: NDArray[np.int32],
+        target: NDArray[np.int32],
+        weight: NDArray[np.float64],
+        scale: float,
+    ) -> None: ...
+
+class GraphStepper:
+    def __init__(self, layers: list[Layer], stream: NDArray[np.uint64]) -> None: ...
+    def fill(self, events: NDArray[np.int32]) -> None: ...
+    def state(self) -> Arrays: ...
+    def restore(self, state: Arrays) -> None: ...

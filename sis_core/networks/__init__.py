@@ -1,0 +1,1 @@
+"""Networks with two marked groups. Matrices are indexed [source, target]."""

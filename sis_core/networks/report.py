@@ -1,0 +1,50 @@
+"""Describe a user's network, so that a misread shows at once and alpha can be chosen."""
+
+from typing import Any
+
+import numpy as np
+from scipy.sparse.csgraph import connected_components
+from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
+
+from sis_core.networks.graph import Graph
+
+_DENSE_NODES = 400
+
+
+def describe(graph: Graph) -> str:
+    weights = graph.weights()
+    count, component = connected_components(weights, connection="strong")
+    sizes = [int(np.count_nonzero(graph.groups == group)) for group in (1, 2)]
+    symmetric = LinearOperator(weights.shape, lambda x: (weights @ x + weights.T @ x) / 2)
+    undirected = _threshold(symmetric)
+    if count > 1:
+        # Edges between components leave the spectrum as it is, and only slow the solver.
+        crossing = np.repeat(component, np.diff(weights.indptr)) != component[weights.indices]
+        weights.data = np.where(crossing, 0.0, weights.data)
+    directed = _threshold(weights) if count < graph.N else "none (the network has no cycle)"
+    return "\n".join(
+        [
+            f"nodes: {graph.N:,} ({sizes[0]:,} in group 1, {sizes[1]:,} in group 2)",
+            f"edges: {weights.nnz:,}, weights {graph._weight.min():g} to {graph._weight.max():g}",
+            f"strongly connected components: {count:,} "
+            f"(the largest has {np.bincount(component).max():,} nodes)",
+            f"mean-field threshold at sigma = 1: {directed}",
+            f"mean-field threshold at sigma = 0: {undirected}",
+        ]
+    )
+
+
+def _threshold(matrix: Any) -> str:
+    N = matrix.shape[0]
+    if N <= _DENSE_NODES:
+        spectrum = np.linalg.eigvals(matrix @ np.eye(N))
+    else:
+        try:
+            spectrum = eigs(
+                matrix, 1, which="LR", v0=np.ones(N), ncv=12, tol=1e-6, maxiter=300,
+                return_eigenvectors=False,
+            )  # fmt: skip
+        except ArpackError:
+            return "unknown (the leading eigenvalue did not converge)"
+    leading = spectrum.real.max()
+    return f"alpha = {1 / leading:.4g} (leading eigenvalue {leading:.4g})"

@@ -1,0 +1,106 @@
+"""L = n1(t - lag) n2(t) - n2(t - lag) n1(t), from every time origin.
+
+A pair of times belongs to the batch of the later one.
+"""
+
+import numpy as np
+
+from sis_core._kernels import tallies
+from sis_core.accumulators.block import BLOCK_STEPS, Block, Resumable
+from sis_core.accumulators.histogram import Histogram
+from sis_core.arrays import Arrays, nest, unnest
+from sis_core.errors import InputError
+from sis_core.runs import Settings
+
+_TILE = 4096
+_SHORTEST_TILE = 64
+# One more block cannot take a sum from here past 64 bits, at any size that is allowed.
+_SAFE_SUM = 2**62
+
+
+class AngularMomentum(Resumable):
+    """The sum of L at many lags, and its histogram and higher powers at a few.
+
+    Most of L is <n1> dn2 - <n2> dn1, whose sum telescopes. `drift` holds each batch's sums of
+    dn1 and dn2, so that the error bars can count those end effects once and not once a batch.
+    """
+
+    STATE = ("position", "lag_sum", "drift", "window", "powers")
+
+    def __init__(self, sizes: tuple[int, int], settings: Settings, batches: int) -> None:
+        self.lags = np.array(settings.summed_lags)
+        self.longest = int(self.lags[-1])
+        self.histograms = {lag: Histogram(1, mirrored=True) for lag in settings.distribution_lags}
+
+        fits = (2**31 - 1) // (sizes[0] * sizes[1]) // _SHORTEST_TILE * _SHORTEST_TILE
+        narrow = fits > 0 and max(sizes) < 2**15
+        self.tile = min(_TILE, fits) if narrow else _TILE
+        # Zeros stand for the time before the run, and add nothing to the sums.
+        self.history = np.zeros(
+            (2, self.longest + max(self.longest, BLOCK_STEPS)), np.int16 if narrow else np.int32
+        )
+        self.end = self.longest
+
+        self.position = np.zeros(1, np.int64)
+        self.lag_sum = np.zeros((batches, len(self.lags)), np.int64)
+        self.drift = np.zeros((batches, 2, len(self.lags)), np.int64)
+        # The sums of n1 and n2 over the `lag` steps before the open batch's first pair.
+        self.window = np.zeros((2, len(self.lags)), np.int64)
+        self.powers = np.zeros((batches, len(self.histograms), 4))
+
+    def add(self, block: Block, batch: int) -> None:
+        seen = int(self.position[0])
+        if self.end + len(block) > self.history.shape[1]:
+            self.history[:, : self.longest] = self._recent()
+            self.end = self.longest
+        start, self.end = self.end, self.end + len(block)
+        n1, n2 = self.history[0, : self.end], self.history[1, : self.end]
+        n1[start:], n2[start:] = block.n1, block.n2
+        self.position[0] += len(block)
+
+        tallies.add_lag_sums(n1, n2, start, self.tile, self.lags, self.lag_sum[batch])
+        if abs(self.lag_sum[batch]).max() > _SAFE_SUM:
+            raise InputError("The sum of L would overflow. Spread the steps over more seeds.")
+        for lag, histogram in self.histograms.items():
+            t = start + max(0, lag - seen)
+            while (t := tallies.count_L(n1, n2, lag, histogram.current, t)) < self.end:
+                histogram.cover([int(n1[t - lag]) * int(n2[t]) - int(n2[t - lag]) * int(n1[t])])
+        if seen < self.longest:
+            young = self.lags > seen
+            first = self.history[:, start : min(self.end, start + self.longest - seen)]
+            opening = first.cumsum(axis=1, dtype=np.int64)
+            self.window[:, young] += opening[:, np.minimum(self.lags[young] - seen, len(block)) - 1]
+
+    def close(self, batch: int, start: int, stop: int) -> None:
+        window = self._recent()[:, ::-1].cumsum(axis=1, dtype=np.int64)[:, self.lags - 1]
+        self.drift[batch] = window - self.window
+        self.window = window
+        for place, (lag, histogram) in enumerate(self.histograms.items()):
+            L, count = histogram.open_bins()
+            term = count.astype(float)
+            for power in range(4):
+                term *= L
+                self.powers[batch, place, power] = term.sum()
+            histogram.close_batch(max(0, stop - max(start, lag)))
+
+    def _recent(self) -> np.ndarray:
+        return self.history[:, self.end - self.longest : self.end]
+
+    def sums(self) -> Arrays:
+        sums: Arrays = {"lag_sum": self.lag_sum, "drift": self.drift, "powers": self.powers}
+        for lag, histogram in self.histograms.items():
+            sums |= nest(str(lag), histogram.sums())
+        return sums
+
+    def state(self) -> Arrays:
+        state = {**super().state(), "history": self._recent()}
+        for lag, histogram in self.histograms.items():
+            state |= nest(str(lag), histogram.state())
+        return state
+
+    def restore(self, state: Arrays) -> None:
+        super().restore(state)
+        self.end = self.longest
+        self.history[:, : self.end] = state["history"]
+        for lag, histogram in self.histograms.items():
+            histogram.restore(unnest(str(lag), state))

@@ -1,0 +1,94 @@
+"""Where the chain spends its steps, in n and in the (n1, n2) plane, and how it moves there."""
+
+import numpy as np
+
+from sis_core._kernels import tallies
+from sis_core.accumulators.block import Block, Resumable
+from sis_core.accumulators.histogram import Histogram
+from sis_core.arrays import Arrays, nest, unnest
+
+_PLANE_CELLS = 1 << 24
+
+
+def plane_shift(sizes: tuple[int, int]) -> int:
+    """Plane bins are 2**shift wide: 1 unless the groups have thousands of nodes each."""
+    shift = 0
+    while ((sizes[0] >> shift) + 1) * ((sizes[1] >> shift) + 1) > _PLANE_CELLS:
+        shift += 1
+    return shift
+
+
+class Infected(Histogram):
+    STATE = (*Histogram.STATE, "batch_sum")
+
+    def __init__(self, batches: int) -> None:
+        super().__init__(1)
+        self.batch_sum = np.zeros(batches)
+
+    def add(self, block: Block, batch: int) -> None:
+        t = 0
+        while (t := tallies.count_values(block.n, self.low[0], self.current, t)) < len(block):
+            self.cover([block.n[t]])
+
+    def close(self, batch: int, start: int, stop: int) -> None:
+        n, count = self.open_bins()
+        self.batch_sum[batch] = (n * count.astype(float)).sum()
+        self.close_batch(stop - start)
+
+    def sums(self) -> Arrays:
+        return {**super().sums(), "batch_sum": self.batch_sum}
+
+
+class Plane(Histogram):
+    def __init__(self, sizes: tuple[int, int]) -> None:
+        super().__init__(2)
+        self.shift = plane_shift(sizes)
+
+    def add(self, block: Block, batch: int) -> None:
+        x, y, t = block.n1, block.n2, 0
+        if self.shift:
+            x, y = x >> self.shift, y >> self.shift
+        while (t := tallies.count_pairs(x, y, self.low[0], self.low[1], self.current, t)) < len(x):
+            self.cover([x[t], y[t]])
+
+    def close(self, batch: int, start: int, stop: int) -> None:
+        self.close_batch(stop - start)
+
+    def sums(self) -> Arrays:
+        sums = super().sums()
+        return {**sums, "bin": sums["bin"] << self.shift}
+
+
+class PlaneCurrents(Resumable):
+    """Net moves towards larger counts, binned by twice the midpoint of the move."""
+
+    STATE = ("last",)
+
+    def __init__(self) -> None:
+        self.last = np.zeros((2, 0), np.int32)
+        self.net = Histogram(2)
+
+    def add(self, block: Block, batch: int) -> None:
+        path = np.concatenate([self.last, [block.n1, block.n2]], axis=1)
+        self.last = path[:, -1:].copy()
+        if path.shape[1] < 2:
+            return
+        midpoint = path[:, 1:] + path[:, :-1]
+        self.net.cover(midpoint.min(axis=1))
+        self.net.cover(midpoint.max(axis=1))
+        x, y = midpoint - self.net.low[:, None]
+        cells = x * self.net.current.shape[1] + y
+        np.add.at(self.net.current.reshape(-1), cells, np.diff(path.sum(axis=0)))
+
+    def close(self, batch: int, start: int, stop: int) -> None:
+        self.net.close_batch(stop - max(start, 1))
+
+    def sums(self) -> Arrays:
+        return self.net.sums()
+
+    def state(self) -> Arrays:
+        return {**super().state(), **nest("net", self.net.state())}
+
+    def restore(self, state: Arrays) -> None:
+        super().restore(state)
+        self.net.restore(unnest("net", state))

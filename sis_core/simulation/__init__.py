@@ -1,0 +1,1 @@
+"""From a network to blocks of events, and from those to sums."""

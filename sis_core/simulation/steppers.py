@@ -1,0 +1,56 @@
+"""Choose and seed the stepper for a network."""
+
+import hashlib
+from functools import cache
+
+import numpy as np
+
+from sis_core._kernels.graph_stepper import GraphStepper, Layer
+from sis_core._kernels.tournament_stepper import STREAMS, TournamentStepper
+from sis_core.networks.graph import Edges, Graph, canonical_graph, check_rate
+from sis_core.networks.tournament import Tournament, build_tournament
+from sis_core.runs import USER_NETWORK
+from sis_core.streams import Key, stream_states
+
+Network = Tournament | Graph
+Stepper = TournamentStepper | GraphStepper
+
+# The fingerprint sees almost any change to a trajectory. Raise this for one that it cannot see,
+# such as a change that acts on large networks only, or a change to what the sums mean.
+REVISION = 1
+
+
+def stream_key(network: Network, alpha: float, sigma: float, seed: int) -> Key:
+    return ("steps", *network._key(), float(alpha), float(sigma), seed)
+
+
+def make_stepper(network: Network, alpha: float, sigma: float, seed: int) -> Stepper:
+    key = stream_key(network, alpha, sigma, seed)
+    if isinstance(network, Tournament):
+        return TournamentStepper(network._links, alpha, sigma, stream_states(key, STREAMS))
+    check_rate(alpha, float(network._weight.max()))
+    # The rate from u to v is alpha ((1 + sigma) W_uv + (1 - sigma) W_vu) / 2: parallel edges.
+    layers = [Layer(network._first, network._target, network._weight, alpha * (1 + sigma) / 2)]
+    if sigma < 1:
+        back = network.weights().T.tocsr()
+        layers.append(Layer(back.indptr, back.indices, back.data, alpha * (1 - sigma) / 2))
+    return GraphStepper(layers, stream_states(key, 1)[0])
+
+
+@cache
+def fingerprint(kind: str) -> str:
+    """A digest of short trial runs. It is part of each run's name, so that a run made with
+    another random stream is never taken for one made with this one."""
+    network = _trial_graph() if kind == USER_NETWORK else build_tournament(kind, 41, 10, 1)
+    digest = hashlib.sha256(str(REVISION).encode())
+    events = np.empty(4096, np.int32)
+    for alpha, sigma in [(0.04, 0.0), (0.04, 0.5), (0.04, 1.0), (0.01, 1.0)]:
+        make_stepper(network, alpha, sigma, 1).fill(events)
+        digest.update(events.data)
+    return digest.hexdigest()[:12]
+
+
+def _trial_graph() -> Graph:
+    edge = np.arange(60, dtype=np.int32)
+    edges = Edges(list("abcdefghijklm"), edge % 13, edge * edge % 11, 1.0 + edge % 30, [])
+    return canonical_graph(edges, np.arange(13, dtype=np.uint8) % 3)

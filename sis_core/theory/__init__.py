@@ -1,0 +1,43 @@
+"""Exact and approximate results. Nothing here uses the simulator: each is the other's check.
+
+Matrices are indexed [source, target], and bit i of a microstate is set when node i is infected.
+docs/theory.md has the derivations.
+"""
+
+from sis_core.theory.chain import Chain, Moments
+from sis_core.theory.exact import (
+    current,
+    infected_distribution,
+    log_microstate_probability,
+    log_P0,
+    log_S,
+    loop_products,
+    mean_infected,
+    mean_L1,
+    omega_hat,
+    plane_probability,
+    plaquette_vorticity,
+)
+from sis_core.theory.linear_noise import BelowThresholdError, LinearNoise
+from sis_core.theory.lumped import lumped_chain
+from sis_core.theory.master_equation import master_equation
+
+__all__ = [
+    "BelowThresholdError",
+    "Chain",
+    "LinearNoise",
+    "Moments",
+    "current",
+    "infected_distribution",
+    "log_P0",
+    "log_S",
+    "log_microstate_probability",
+    "loop_products",
+    "lumped_chain",
+    "master_equation",
+    "mean_L1",
+    "mean_infected",
+    "omega_hat",
+    "plane_probability",
+    "plaquette_vorticity",
+]

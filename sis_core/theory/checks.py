@@ -1,0 +1,47 @@
+"""Refuse arguments for which a formula would return a number that means nothing."""
+
+from typing import Any
+
+import numpy as np
+
+from sis_core import values
+from sis_core.arrays import Array
+from sis_core.errors import InputError
+
+_LARGEST_N = 10**7
+
+
+def check_size(N: int, alpha: float, smallest: int = 3) -> None:
+    values.whole("N", N, smallest, _LARGEST_N)
+    values.non_negative("alpha", alpha)
+
+
+def check_planted(N: int, Ng: int, sigma: float) -> None:
+    """Without sigma the links do not matter, so any two groups that fit will do."""
+    values.unit_interval("sigma", sigma)
+    values.whole("Ng", Ng, 1, N // 3 if sigma else (N - 1) // 2)
+
+
+def check_lags(lags: Any) -> Array:
+    return np.array([values.whole("lag", lag, 0, 10**15) for lag in values.as_list(lags)], np.int64)
+
+
+def skew_matrix(adjacency: Any) -> Array:
+    """a = A - A^T of a regular tournament."""
+    links = np.asarray(adjacency)
+    if links.ndim == 2 and links.shape[0] == links.shape[1] and links.dtype.kind in "biuf":
+        a = (links == 1).view(np.int8) - (links == 1).view(np.int8).T
+        pairs = len(a) * (len(a) - 1)
+        if np.count_nonzero(a) == pairs == 2 * np.count_nonzero(links) and not a.sum(axis=1).any():
+            return a
+    raise InputError(
+        "adjacency must be the 0/1 matrix of a regular tournament: the closed forms hold for no "
+        "other network. master_equation solves any small one."
+    )
+
+
+def check_groups(groups: Any, N: int) -> Array:
+    marks = np.asarray(groups)
+    if marks.shape != (N,) or not np.isin(marks, (0, 1, 2)).all():
+        raise InputError(f"groups must give 1, 2, or 0 for neither, for each of the {N} nodes.")
+    return marks

@@ -1,0 +1,105 @@
+"""Gaussian fluctuations about the endemic state of a large regular tournament."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from sis_core import values
+from sis_core.arrays import Array
+from sis_core.errors import InputError
+from sis_core.theory.chain import Moments
+from sis_core.theory.checks import check_groups, check_lags, check_planted, check_size, skew_matrix
+
+# A tournament's eigenvalues are at most 2 N / pi, so the terms past this sum to under 1e-12.
+_SERIES_TERMS = 64
+_ROWS_AT_ONCE = 512
+
+
+class BelowThresholdError(InputError):
+    """There is no endemic state to expand about."""
+
+
+class LinearNoise:
+    """The methods that take Ng are for planted tournaments, with the links averaged by block."""
+
+    def __init__(self, N: int, alpha: float, sigma: float) -> None:
+        check_size(N, alpha)
+        values.unit_interval("sigma", sigma)
+        if alpha * N <= 1:
+            raise BelowThresholdError(
+                f"Linear-noise theory does not apply at or below the epidemic threshold: "
+                f"alpha*N is {alpha * N:.4g}, and must be above 1."
+            )
+        self._N, self._sigma = N, sigma
+        self._decay = min(alpha * N, 1e200)
+        self._phi = 1 - 1 / self._decay
+        self._node_variance = self._phi / self._decay
+        self._steps_per_time = 2 * N * self._phi
+
+    def _rotation(self, Ng: int) -> tuple[float, float]:
+        """The amplitude of <L_t>, and the angular speed at which fluctuations turn."""
+        check_planted(self._N, Ng, self._sigma)
+        Omega = Ng * math.sqrt(self._N / (self._N - 2 * Ng))
+        return 2 * self._node_variance * Ng**2 / Omega, self._sigma * Omega / self._N
+
+    def _mean_at(self, Ng: int, tau: Any) -> Array:
+        amplitude, speed = self._rotation(Ng)
+        return amplitude * np.exp(-self._decay * tau) * np.sin(speed * tau)
+
+    def mean_L(self, Ng: int, lags: Any) -> Array:
+        return self._mean_at(Ng, check_lags(lags) / self._steps_per_time)
+
+    def peak(self, Ng: int) -> tuple[float, float]:
+        """The lag, in steps, and the height of the maximum of <L_t>."""
+        _, speed = self._rotation(Ng)
+        tau = math.atan(speed / self._decay) / speed if speed else 1 / self._decay
+        return tau * self._steps_per_time, float(self._mean_at(Ng, tau))
+
+    def mean_L_on(self, adjacency: Any, groups: Any, lags: Any) -> Array:
+        """<L_t> on one given regular tournament, for any two groups."""
+        a = skew_matrix(adjacency)
+        if len(a) != self._N:
+            raise InputError(f"adjacency has {len(a)} nodes, but N is {self._N}.")
+        marks = check_groups(groups, self._N)
+        tau = check_lags(lags) / self._steps_per_time
+        vector, weight = (marks == 2).astype(float), np.exp(-self._decay * tau)
+        total = np.zeros(len(tau))
+        for k in range(1, _SERIES_TERMS):
+            # By rows, so that the matrix is never held as doubles.
+            rows = range(0, self._N, _ROWS_AT_ONCE)
+            vector = np.concatenate([a[row : row + _ROWS_AT_ONCE] @ vector for row in rows])
+            vector /= self._N
+            weight = weight * self._sigma * tau / k
+            if k % 2:
+                total += weight * vector[marks == 1].sum()
+        return 2 * self._node_variance * total
+
+    def L_moments(self, Ng: int, lag: int) -> Moments:
+        """The moments of L as a quadratic form in four Gaussian counts."""
+        tau = values.whole("lag", lag, 1, 10**15) / self._steps_per_time
+        now, later = self._covariance(Ng, 0), self._covariance(Ng, tau)
+        covariance = np.block([[now, later], [later.T, now]])
+        form = np.fliplr(np.diag([0.5, -0.5, -0.5, 0.5]))
+        centre = np.full(4, Ng * self._phi)
+
+        def cumulant(order: int) -> float:
+            power = np.linalg.matrix_power(form @ covariance, order - 1)
+            total = np.trace(power @ form @ covariance) + order * centre @ power @ form @ centre
+            return float(2 ** (order - 1) * math.factorial(order - 1) * total)
+
+        variance = cumulant(2)
+        if variance <= 1e-100:
+            return Moments(0.0, 0.0, math.nan, math.nan)
+        skewness = cumulant(3) / variance**1.5 if self._sigma else 0.0
+        mean = float(self._mean_at(Ng, tau))
+        return Moments(mean, math.sqrt(variance), skewness, cumulant(4) / variance**2)
+
+    def _covariance(self, Ng: int, tau: float) -> Array:
+        """Cov(n_i now, n_j a time tau later)."""
+        _, speed = self._rotation(Ng)
+        shared = Ng**2 / self._N
+        uniform = shared / self._decay * math.exp(-(self._decay - 1) * tau)
+        damped = self._node_variance * math.exp(-self._decay * tau) * math.cos(speed * tau)
+        turned = self._mean_at(Ng, tau) / 2 * np.array([[0, 1], [-1, 0]])
+        return uniform + damped * (Ng * np.eye(2) - shared) + turned

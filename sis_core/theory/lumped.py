@@ -1,0 +1,55 @@
+"""The chain of (n1, n2, infected among the rest), which is small enough for the paper's N."""
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from sis_core.errors import InputError
+from sis_core.theory.chain import Chain
+from sis_core.theory.checks import check_planted, check_size
+from sis_core.theory.exact import log_binomial, log_microstate_probability
+
+LARGEST_STATES = 10**7
+
+
+def lumped_states(N: int, Ng: int) -> int:
+    return (Ng + 1) ** 2 * (N - 2 * Ng + 1)
+
+
+def is_exact(N: int, Ng: int, sigma: float) -> bool:
+    return sigma == 0 or 3 * Ng == N
+
+
+def lumped_chain(N: int, Ng: int, alpha: float, sigma: float = 0) -> Chain:
+    """Exact at sigma = 0 on any tournament, and at any sigma on planted ones with 3 Ng = N.
+
+    Otherwise it approximates a planted tournament, by averaging the links between each two of
+    the three blocks.
+    """
+    check_size(N, alpha)
+    check_planted(N, Ng, sigma)
+    if lumped_states(N, Ng) > LARGEST_STATES:
+        raise InputError(
+            f"The lumped chain would have {lumped_states(N, Ng):,} states; the limit is "
+            f"{LARGEST_STATES:,}. Use LinearNoise at this size."
+        )
+    sizes = np.array([Ng, Ng, N - 2 * Ng])
+    back = Ng / sizes[2]
+    mean_a = np.array([[0, 1, -back], [-1, 0, back], [back, -back, 0]])
+    counts = np.indices(sizes + 1).reshape(3, -1).T
+    n = counts.sum(axis=1)
+
+    infections = alpha * (sizes - counts) * (n[:, None] + sigma * (counts @ mean_a))
+    infections[0] = sizes  # reinfection
+    rates = np.hstack([infections, counts])
+    strides = np.array([(Ng + 1) * (sizes[2] + 1), sizes[2] + 1, 1])
+    state, move = np.nonzero(rates > 0)
+    transitions = csr_array(
+        (
+            rates[state, move] / rates.sum(axis=1)[state],
+            (state, state + np.concatenate([strides, -strides])[move]),
+        ),
+        shape=(len(n), len(n)),
+    )
+    ways = sum(log_binomial(size, count) for size, count in zip(sizes, counts.T, strict=True))
+    stationary = np.exp(ways + log_microstate_probability(N, alpha)[n])
+    return Chain(transitions, stationary / stationary.sum(), counts[:, 0], counts[:, 1])

@@ -1,6 +1,6 @@
 """What defines a run: a point in parameter space, a seed, and what is measured."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -56,11 +56,12 @@ class Run:
     point: Point
     settings: Settings
     seed: int
+    network_seed: int
 
     def to_dict(self) -> dict[str, Any]:
         parts = (self.point, self.settings)
         flat = {field.name: getattr(part, field.name) for part in parts for field in fields(part)}
-        return {**flat, "seed": self.seed}
+        return {**flat, "seed": self.seed, "network_seed": self.network_seed}
 
     @classmethod
     def from_dict(cls, flat: Mapping[str, Any]) -> "Run":
@@ -69,7 +70,31 @@ class Run:
             Point(*(frozen[field.name] for field in fields(Point))),
             Settings(*(frozen[name] for name in SETTING_KEYS)),
             flat["seed"],
+            flat["network_seed"],
         )
+
+
+@dataclass(frozen=True, slots=True)
+class Case:
+    """The runs that are pooled together. Each seed draws its own random network."""
+
+    point: Point
+    settings: Settings
+    seeds: tuple[int, ...]
+
+    def runs(self) -> Iterator[Run]:
+        drawn = self.point.network in ("planted", "random")
+        return (Run(self.point, self.settings, seed, seed * drawn) for seed in self.seeds)
+
+    def to_dict(self) -> dict[str, Any]:
+        flat = Run(self.point, self.settings, 0, 0).to_dict()
+        del flat["seed"], flat["network_seed"]
+        return {**flat, "seeds": self.seeds}
+
+    @classmethod
+    def from_dict(cls, flat: Mapping[str, Any]) -> "Case":
+        run = Run.from_dict({**flat, "seed": 0, "network_seed": 0})
+        return cls(run.point, run.settings, tuple(flat["seeds"]))
 
 
 def check_seed(seed: Any) -> int:

@@ -1,0 +1,84 @@
+"""Carry a run through to its files, going on from a checkpoint where there is one."""
+
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+from sis_core.errors import DamagedFileError
+from sis_core.networks.tournament import Tournament
+from sis_core.runs import Run
+from sis_core.simulation.simulation import Simulation
+from sis_core.simulation.steppers import Network
+from sis_core.storage import trace
+from sis_core.storage.array_files import read_arrays, write_arrays
+from sis_core.storage.layout import CHECKPOINT, NETWORK, SUMS
+from sis_core.storage.network_files import write_tournament
+
+CHECKPOINT_SECONDS = 30.0
+# Told the steps taken so far, after every block. It returns True to stop the run.
+Watcher = Callable[[int], bool]
+
+
+class StoredRun:
+    """The sums are written last, so a run that has them is whole."""
+
+    def __init__(
+        self, network: Network, run: Run, folder: Path, note: Callable[[str], None]
+    ) -> None:
+        self._network, self._run, self._folder, self._note = network, run, folder, note
+        self._simulation = Simulation(network, run)
+        self._resume()
+
+    @property
+    def steps_taken(self) -> int:
+        return self._simulation.steps_taken
+
+    def finish(self, watch: Watcher, checkpoint_seconds: float = CHECKPOINT_SECONDS) -> None:
+        """Raises KeyboardInterrupt if the watcher stops the run."""
+        simulation, settings = self._simulation, self._run.settings
+        if isinstance(self._network, Tournament):
+            write_tournament(self._folder / NETWORK, self._network)
+        saved = time.monotonic()
+        while not simulation.done:
+            if 0 <= self.steps_taken - settings.burn_in < settings.trace_steps:
+                self._trace_one_part(watch)
+            else:
+                simulation.advance()
+            stop = watch(self.steps_taken)
+            if (stop or time.monotonic() - saved >= checkpoint_seconds) and not simulation.done:
+                write_arrays(self._folder / CHECKPOINT, "checkpoint", self._run, simulation.state())
+                saved = time.monotonic()
+                if stop:
+                    raise KeyboardInterrupt
+        write_arrays(self._folder / SUMS, "sums", self._run, simulation.measurement.sums())
+        (self._folder / CHECKPOINT).unlink(missing_ok=True)
+
+    def _trace_one_part(self, watch: Watcher) -> None:
+        settings = self._run.settings
+        first = self.steps_taken - settings.burn_in
+        left = min(trace.PART_STEPS, settings.trace_steps - first)
+        with trace.write_part(self._folder, self._run, first) as part:
+            while left:
+                block = self._simulation.advance(left)
+                assert block is not None
+                part.add(block)
+                left -= len(block)
+                if left and watch(self.steps_taken):
+                    raise KeyboardInterrupt
+
+    def _resume(self) -> None:
+        path, settings = self._folder / CHECKPOINT, self._run.settings
+        if not path.exists():
+            return
+        try:
+            _, state = read_arrays(path, "checkpoint", self._run)
+        except DamagedFileError as error:
+            self._note(f"{error} The run starts over.")
+            return
+        traced = min(int(state["steps_taken"][0]) - settings.burn_in, settings.trace_steps)
+        parts = range(-(-traced // trace.PART_STEPS))
+        if all(trace.part_path(self._folder, part).exists() for part in parts):
+            self._simulation.restore(state)
+            self._note(f"{self._folder}: resuming from step {self.steps_taken:,}.")
+        else:
+            self._note(f"{self._folder}: part of the trace is missing. The run starts over.")

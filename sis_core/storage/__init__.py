@@ -1,0 +1,1 @@
+"""Parquet files: whole or absent, with their provenance and format version inside."""

@@ -1,0 +1,101 @@
+"""Write a file whole or not at all, and say what it holds in its Parquet metadata."""
+
+import errno
+import json
+import os
+import platform
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from sis_core._version import VERSION
+from sis_core.errors import DamagedFileError, InputError
+
+FORMAT_VERSION = 1
+METADATA_KEY = b"sis_core"
+WRITE_OPTIONS = {"compression": "zstd", "write_page_checksum": True, "use_dictionary": False}
+
+
+def versions() -> dict[str, str]:
+    return {
+        "sis_core": VERSION,
+        "python": platform.python_version(),
+        "numpy": np.__version__,
+        "pyarrow": pa.__version__,
+    }
+
+
+def metadata(kind: str, parameters: Any, **more: Any) -> dict[bytes, bytes]:
+    header = {"format_version": FORMAT_VERSION, "kind": kind, "parameters": parameters}
+    return {METADATA_KEY: json.dumps({**header, "versions": versions(), **more}).encode()}
+
+
+@contextmanager
+def atomic(path: Path) -> Iterator[Path]:
+    """Yields a temporary path, which takes the real name only if the block ends well."""
+    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        for left_by_a_kill in path.parent.glob(f".{path.name}.*.partial"):
+            left_by_a_kill.unlink(missing_ok=True)
+        try:
+            yield partial
+            partial.replace(path)
+        finally:
+            partial.unlink(missing_ok=True)
+    except OSError as error:
+        full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+        reason = os.strerror(error.errno) if error.errno else str(error)
+        fix = "The disk or quota is full: free some space" if full else "Check the folder"
+        raise InputError(
+            f"{path} cannot be written: {reason}. {fix}, then run the same command again. "
+            "Finished runs and checkpoints are kept."
+        ) from None
+
+
+def write_text(path: Path, text: str) -> None:
+    with atomic(path) as partial:
+        partial.write_text(text, "utf-8")
+
+
+@contextmanager
+def parquet_writer(path: Path, schema: Any, **options: Any) -> Iterator[Any]:
+    # Arrow would take a path with a colon in it for a URL.
+    with (
+        atomic(path) as partial,
+        pa.OSFile(str(partial), "wb") as sink,
+        pq.ParquetWriter(sink, schema, **{**WRITE_OPTIONS, **options}) as writer,
+    ):
+        yield writer
+
+
+@contextmanager
+def open_parquet(path: Path, kind: str) -> Iterator[tuple[Any, dict[str, Any]]]:
+    """The file and its header. Whatever fails to parse inside the block counts as damage."""
+    try:
+        with (
+            pa.OSFile(str(path)) as source,
+            pq.ParquetFile(source, page_checksum_verification=True, pre_buffer=False) as file,
+        ):
+            header = json.loads(file.metadata.metadata[METADATA_KEY])
+            if header["format_version"] > FORMAT_VERSION:
+                raise InputError(
+                    f"{path} has format version {header['format_version']}, and this sis-core "
+                    f"reads up to {FORMAT_VERSION}. Upgrade sis-core."
+                )
+            if header["kind"] != kind:
+                raise DamagedFileError(path, f"it holds {header['kind']}, not {kind}")
+            yield file, header
+    except FileNotFoundError:
+        raise InputError(f"{path} is missing. Simulate its run again.") from None
+    except PermissionError:
+        raise InputError(f"{path} may not be read. Check its permissions.") from None
+    except (InputError, MemoryError):
+        raise
+    except (pa.ArrowException, OSError, ValueError, LookupError, TypeError):
+        raise DamagedFileError(path, "it is cut short, or fails its checksums") from None

@@ -1,0 +1,76 @@
+# Your own file, given as --configfile, is merged over this one. docs/config.md lists the keys.
+results: results
+
+sweeps: {}
+
+paper:
+  microstates: # figures 1 to 3
+    network: random
+    N: 7
+    Ng: 2
+    R0: 1.6
+    sigma: [0, 1]
+    burn_in: 7e3 # 10^3 MCS
+    steps: 7e6 # 10^6 MCS
+    microstates: true
+  scaling: # figure 4
+    points:
+      - {N: 41, Ng: 10, alpha: 0.04}
+      - {N: 81, Ng: 20, alpha: 0.02}
+      - {N: 161, Ng: 40, alpha: 0.01}
+      - {N: 401, Ng: 100, alpha: 0.004}
+    sigma: [0, 1]
+    seed: [1, 2, 3, 4]
+    burn_in: 1e6
+    steps: 2.5e7
+  distribution: # figure 5, from the same runs as N = 81 above
+    N: 81
+    Ng: 20
+    alpha: 0.02
+    sigma: [0, 1]
+    seed: [1, 2, 3, 4]
+    burn_in: 1e6
+    steps: 2.5e7
+    distribution_lags: [40]
+
+# Studies that the paper does not have. They run only for the target `beyond`.
+beyond:
+  plane:
+    N: 81
+    Ng: 20
+    R0: 1.6
+    sigma: [0, 1]
+    seed: [1, 2, 3, 4]
+    steps: 5e7
+    plane_currents: true
+  asymmetry:
+    N: [41, 81, 161]
+    Ng_fraction: 0.25
+    R0: 1.6
+    sigma: {from: 0, to: 1, count: 6}
+    steps: 1e8
+    distribution_lags: []
+  threshold:
+    N: [41, 81, 161]
+    Ng_fraction: 0.25
+    R0: [0.5, 0.75, 0.9, 1, 1.1, 1.25, 1.4, 1.6, 2, 2.5, 3, 4]
+    steps: 5e7
+    distribution_lags: []
+  shape:
+    points:
+      - {N: 41, distribution_lags: [2, 5, 10, 20, 40, 80, 160]}
+      - {N: 81, distribution_lags: [5, 10, 20, 40, 80, 160, 320]}
+      - {N: 161, distribution_lags: [10, 20, 40, 80, 160, 320, 640]}
+      - {N: 401, distribution_lags: [25, 50, 100, 200, 400, 800, 1600]}
+    Ng_fraction: 0.25
+    R0: 1.6
+    seed: [1, 2]
+    steps: 1e8
+  fine_structure:
+    N: 81
+    Ng: 20
+    R0: 1.6
+    sigma: [0, 1]
+    seed: {from: 1, to: 8}
+    steps: 2.5e8
+    lags: [40]

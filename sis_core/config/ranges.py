@@ -1,0 +1,70 @@
+"""A value, a list, or a range such as {from: 0, to: 1, count: 11}, spelled out."""
+
+from decimal import Context, Decimal
+from fractions import Fraction
+from typing import Any
+
+from sis_core import limits, values
+from sis_core.config.document import check_keys
+from sis_core.errors import InputError
+
+_WHOLE = {"N", "Ng", "seed", "lags", "distribution_lags"}
+_MOST = {"lags": limits.LAG_COUNT, "distribution_lags": limits.DISTRIBUTION_LAG_COUNT}
+_LOG_DIGITS = Context(prec=12)
+
+
+def expand(key: str, given: Any) -> list[Any]:
+    """Lists may hold ranges too. The values are not yet checked."""
+    most = _MOST.get(key, limits.RUNS)
+    expanded: list[Any] = []
+    for item in values.as_list(given):
+        expanded += _range(key, item, most) if isinstance(item, dict) else [item]
+        _check_count(key, len(expanded), most)
+    if not expanded and key != "distribution_lags":
+        raise InputError(f"{key} is an empty list. Give at least one value.")
+    return expanded
+
+
+def _check_count(key: str, count: int, most: int) -> None:
+    if count > most:
+        raise InputError(f"{key} has more than {most:,} values, which is the limit. Use fewer.")
+
+
+def _range(key: str, spec: dict[Any, Any], most: int) -> list[Any]:
+    check_keys(spec, ("from", "to", "count", "step", "scale"), f"the range of {key}")
+    if "from" not in spec or "to" not in spec or ("count" in spec and "step" in spec):
+        raise InputError(f"{key}: a range needs 'from', 'to', and one of 'count' and 'step'.")
+    low, high = (values.exact(f"{key} '{end}'", spec[end], "a number") for end in ("from", "to"))
+    if high < low:
+        raise InputError(f"{key}: the range's 'to' is below its 'from'. Swap them.")
+    scale = spec.get("scale", "linear")
+    if scale not in ("linear", "log"):
+        raise values.refusal(f"{key} 'scale'", scale, "linear or log")
+
+    if "count" not in spec:
+        if scale == "log" or ("step" not in spec and key not in _WHOLE):
+            raise InputError(f"{key}: this range needs a 'count' of values.")
+        step = values.exact(f"{key} 'step'", spec.get("step", 2 if key == "N" else 1), "above 0")
+        if step <= 0:
+            raise values.refusal(f"{key} 'step'", spec["step"], "above 0")
+        count = (high - low) // step + 1
+        _check_count(key, count, most)
+        return [low + place * step for place in range(count)]
+
+    count = values.whole(f"{key} 'count'", spec["count"], 2, most)
+    if scale == "linear":
+        inner = [low + (high - low) * place / (count - 1) for place in range(1, count - 1)]
+    elif low <= 0:
+        raise InputError(f"{key}: a logarithmic range must start above 0.")
+    else:
+        inner = _logarithmic(low, high, count)
+    if key == "N":
+        return [low, *(2 * (value // 2) + 1 for value in inner), high]
+    return [low, *(round(value) if key in _WHOLE else value for value in inner), high]
+
+
+def _logarithmic(low: Fraction, high: Fraction, count: int) -> list[Fraction]:
+    """In decimal, so that 0.01 to 1 passes through 0.1 itself, on every machine."""
+    start, stop = (Decimal(end.numerator) / end.denominator for end in (low, high))
+    ratio = (stop / start) ** (Decimal(1) / (count - 1))
+    return [Fraction(_LOG_DIGITS.plus(start * ratio**place)) for place in range(1, count - 1)]

@@ -1,0 +1,1 @@
+"""Figures. Each picks its rows from the pooled tables, and is drawn from those rows alone."""

@@ -1,0 +1,115 @@
+"""Figures 1 to 3: the stationary state, currents and vorticity of one small network."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from sis_core.figures import style
+from sis_core.figures.selection import StudyTables, spread
+
+
+def _one_network(study: StudyTables, name: str) -> pd.DataFrame:
+    """The first network, at the smallest and the largest sigma."""
+    points = spread(spread(study.having("microstates"), ["N", "Ng", "alpha"], 1), ["sigma"], 2)
+    return spread(study.read(name, points), ["seed"], 1)
+
+
+def _system(sigma: float) -> str:
+    return f"{'directed' if sigma else 'undirected'}, {style.caption_of({'sigma': sigma})}"
+
+
+def _by_sigma(table: pd.DataFrame) -> list[tuple[float, pd.DataFrame]]:
+    return [(sigma, table[table.sigma == sigma]) for sigma in sorted(set(table.sigma))]
+
+
+def stationary_table(study: StudyTables) -> pd.DataFrame:
+    table = _one_network(study, "microstates")
+    return table.assign(
+        relative_error=(1 - table.p / table.p_exact.where(table.p_exact > 0)).abs(),
+        sampling_error=1 / np.sqrt(table["count"].where(table["count"] > 0)),
+    )
+
+
+def draw_stationary(table: pd.DataFrame) -> Figure:
+    figure, (top, bottom) = style.panels(2, 1, 2.4)
+    for series, (sigma, rows) in enumerate(_by_sigma(table)):
+        look: dict[str, Any] = {"label": _system(sigma), "fillstyle": "none" if sigma else "full"}
+        look["markersize"] = 5 if sigma else 2.5
+        style.points(top, series, rows.k, rows.p, rows.p_se, **look)
+        style.points(bottom, series, rows.k, rows.relative_error, None, **look)
+    line = {"color": "k", "linewidth": 0.6, "drawstyle": "steps-mid"}
+    style.curve(top, 0, rows.k, rows.p_exact, label="exact", **line)
+    style.curve(bottom, 0, rows.k, rows.sampling_error, label=r"$1/\sqrt{f_k}$", **line)
+    top.set(title="(a)", ylabel="$P^*(k)$", ylim=(0, None))
+    bottom.set(title="(b)", ylabel=r"$|1 - P^*(k)\,/\,P^*_\mathrm{exact}(k)|$")
+    if (table.relative_error > 0).any():
+        bottom.set_yscale("log")
+    for axes in (top, bottom):
+        axes.set_xlabel("microstate $k$")
+        axes.margins(x=0.01)
+        axes.legend(loc="lower right", bbox_to_anchor=(1, 0.98), ncols=3, borderaxespad=0)
+    return figure
+
+
+def _both_ways(table: pd.DataFrame, ends: tuple[str, str], odd: list[str]) -> pd.DataFrame:
+    back = table.rename(columns=dict(zip(ends, ends[::-1], strict=True)))
+    back[odd] = 0.0 - back[odd]
+    return pd.concat([table, back]).sort_values(["sigma", *ends])
+
+
+def _matrix(
+    axes: Axes, rows: pd.DataFrame, ends: tuple[str, str], value: str, label: str, **bar: Any
+) -> None:
+    low, high = rows[ends[0]].min(), rows[ends[0]].max()
+    matrix = np.zeros((high - low + 1,) * 2)
+    matrix[rows[ends[0]] - low, rows[ends[1]] - low] = rows[value].fillna(0)
+    reach, edges = abs(matrix).max() or 1, np.arange(low, high + 2) - 0.5
+    mesh = axes.pcolormesh(edges, edges, matrix, cmap=style.DIVERGING, vmin=-reach, vmax=reach)
+    axes.set(aspect="equal", ylim=(edges[-1], edges[0]))
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_locator(MaxNLocator(8, integer=True))
+    axes.figure.colorbar(mesh, label=label, location="bottom", **bar)
+
+
+def _typical_error(errors: "pd.Series[float]") -> str:
+    return f"\nmedian standard error {errors.median():.1e}"
+
+
+def currents_table(study: StudyTables) -> pd.DataFrame:
+    table = _one_network(study, "currents")
+    first = 2 ** (table.N - 1)
+    shown = table[(table.k_from >= first) & (table.k_to < first + 32)]
+    return _both_ways(shown, ("k_from", "k_to"), ["K", "K_exact"])
+
+
+def draw_currents(table: pd.DataFrame) -> Figure:
+    systems = _by_sigma(table)[::-1]
+    figure, axes = style.panels(len(systems), 2, 4.3)
+    for letter, each, (sigma, rows) in zip("ab", axes, systems, strict=False):
+        _matrix(each, rows, ("k_from", "k_to"), "K", r"$K^*(k \to k')$ per step", shrink=0.9)
+        title = f"({letter}) {_system(sigma)}{_typical_error(rows.K_se)}"
+        each.set(title=title, xlabel="to microstate $k'$", ylabel="from microstate $k$")
+    return figure
+
+
+def vorticity_table(study: StudyTables) -> pd.DataFrame:
+    table = _one_network(study, "vorticity")
+    return _both_ways(table, ("i", "j"), ["link", "omega", "omega_exact"])
+
+
+def draw_vorticity(table: pd.DataFrame) -> Figure:
+    systems = _by_sigma(table)[::-1]
+    figure, axes = style.panels(len(systems) + 1, 3, 3.2)
+    for letter, each, (sigma, rows) in zip("ab", axes, systems, strict=False):
+        _matrix(each, rows, ("i", "j"), "omega", r"$\omega^*_{ij|\mathrm{cg}}$ per step", aspect=14)
+        each.set_title(f"({letter}) {_system(sigma)}{_typical_error(rows.omega_se)}", fontsize=8)
+    label = r"$A_{ij} - A_{ji}$"
+    _matrix(axes[-1], rows, ("i", "j"), "link", label, ticks=[-1, 0, 1], aspect=14)
+    axes[-1].set_title(f"({'abc'[len(systems)]}) adjacency\n+1 where $i$ points at $j$", fontsize=8)
+    for each in axes:
+        each.set(xlabel="node $j$", ylabel="node $i$")
+    return figure

@@ -1,0 +1,48 @@
+"""Choose what a figure shows from a study that may have thousands of points."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sis_core.storage.tables import read_table, table_parameters
+
+POINT = ["N", "Ng", "alpha", "sigma"]
+MOST_SERIES = 7
+
+
+class StudyTables:
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self.summary: pd.DataFrame = read_table(folder / "summary")
+        self.parameters: list[dict[str, Any]] = table_parameters(folder / "summary")
+
+    def read(self, name: str, points: pd.DataFrame | None = None) -> pd.DataFrame:
+        return read_table(self._folder / name, None if points is None else points[POINT])
+
+    def having(self, setting: str) -> pd.DataFrame:
+        """The summary's rows for the points at which a setting is on."""
+        return self.summary[[bool(case[setting]) for case in self.parameters]]
+
+
+def spread(table: pd.DataFrame, columns: list[str], most: int) -> pd.DataFrame:
+    """The rows of at most `most` combinations of the columns, evenly spread from first to last."""
+    if not columns or table.empty:
+        return table
+    distinct = table[columns].drop_duplicates().sort_values(columns)
+    places = np.unique(np.linspace(0, len(distinct) - 1, min(most, len(distinct))).round())
+    return table.merge(distinct.iloc[places.astype(int)])
+
+
+def varying(table: pd.DataFrame, columns: list[str]) -> list[str]:
+    return [column for column in columns if table[column].nunique() > 1]
+
+
+def groups(table: pd.DataFrame, columns: list[str]) -> Iterator[tuple[dict[str, Any], pd.DataFrame]]:
+    if not columns:
+        yield {}, table
+        return
+    for values, rows in table.groupby(columns):
+        yield dict(zip(columns, values, strict=True)), rows

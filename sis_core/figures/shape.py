@@ -1,0 +1,44 @@
+"""Skewness and kurtosis of L, against the lag and against N."""
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from sis_core.figures import style
+from sis_core.figures.selection import MOST_SERIES, StudyTables, groups, spread
+
+_LABELS = {"skewness": "skewness of $L$", "kurtosis": "excess kurtosis of $L$"}
+
+
+def shape_table(study: StudyTables) -> pd.DataFrame:
+    points = study.having("distribution_lags")
+    points = spread(points[points.sigma == points.sigma.max()], ["N", "Ng", "alpha"], MOST_SERIES)
+    table = study.read("moments", points)
+    return table.assign(lag_over_N=table.lag / table.N)
+
+
+def draw_shape(table: pd.DataFrame) -> Figure:
+    figure, axes = style.panels(4, 2, 2.7)
+    lines = {}
+    at_peak = table[table.lag == table.N // 2]
+    for column, (name, label) in enumerate(_LABELS.items()):
+        by_lag, by_size = axes[column], axes[2 + column]
+        for series, (size, rows) in enumerate(groups(table, ["N", "Ng", "alpha"])):
+            caption = style.caption_of({"N": size["N"]})
+            x = rows.lag_over_N
+            style.points(by_lag, series, x, rows[name], rows[f"{name}_se"], label=caption)
+            if style.curve(by_lag, series, x, rows[f"{name}_linear_noise"], linestyle="--"):
+                lines["linear noise"] = "--"
+            rows = rows[rows.lag == rows.N // 2]
+            style.points(by_size, series, rows.N, rows[name], rows[f"{name}_se"])
+        theory = at_peak[f"{name}_linear_noise"]
+        style.curve(by_size, 0, at_peak.N, theory, color="k", linestyle="--")
+        by_lag.set(title=f"({'ab'[column]})", xlabel="$t/N$", xscale="log", ylabel=label)
+        by_size.set(title=f"({'cd'[column]}) at $t = N/2$", xlabel="$N$", ylabel=label)
+        if len(at_peak) and (at_peak[name] > 0).all():
+            by_size.set(xscale="log", yscale="log")
+            by_size.set_xticks(at_peak.N, at_peak.N.astype(str))
+            by_size.set_xticks([], minor=True)
+            by_size.yaxis.set_major_formatter("{x:g}")
+            by_size.yaxis.set_minor_formatter("{x:g}")
+    style.legend_below(figure, axes, lines)
+    return figure

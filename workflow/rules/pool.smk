@@ -1,0 +1,22 @@
+for study in plan.studies():
+
+    rule:
+        name:
+            f"pool_{study.section}_{study.name}"
+        input:
+            plan.receipts(study),
+            sources("analysis", "theory", "validation"),
+        output:
+            stamp=plan.stamp(study),
+            tables=plan.tables(study),
+        log:
+            plan.path(f"logs/pool/{study.folder}.log"),
+        conda:
+            "../envs/jobs.yaml"
+        resources:
+            mem_mb=memory(pool_cost(study.cases)),
+            runtime=minutes(pool_cost(study.cases)),
+        params:
+            job=plan.job("pool"),
+        shell:
+            "{params.job:q} {log:q} {output.stamp:q}"

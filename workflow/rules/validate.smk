@@ -1,0 +1,33 @@
+rule validate_paper:
+    input:
+        plan.pooled("paper"),
+        sources("validation"),
+    output:
+        multiext(plan.path("paper/validation"), ".parquet", ".csv"),
+    log:
+        plan.path("logs/validate_paper.log"),
+    localrule: True
+    conda:
+        "../envs/jobs.yaml"
+    params:
+        job=plan.job("validate_paper"),
+        studies=[study.name for study in plan.studies("paper")],
+    shell:
+        "{params.job:q} {log:q} {params.studies:q}"
+
+
+rule verdict:
+    input:
+        plan.path("{folder}/validation.csv"),
+    output:
+        plan.verdict("{folder}"),
+    log:
+        plan.path("logs/verdict/{folder}.log"),
+    localrule: True
+    retries: 0
+    conda:
+        "../envs/jobs.yaml"
+    params:
+        job=plan.job("verdict"),
+    shell:
+        "{params.job:q} {log:q} {input:q} {output:q}"

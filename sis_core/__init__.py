@@ -1,0 +1,65 @@
+"""Probability currents in SIS epidemics on directed networks.
+
+    import sis_core as sis
+
+    network = sis.planted_tournament(N=81, Ng=20)
+    result = sis.simulate(network, alpha=0.02, sigma=1, steps=1e8)
+    print(result.mean_L)
+
+The names listed here, and those of `sis_core.theory`, are the public API.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from sis_core._version import VERSION as __version__
+from sis_core.errors import InputError
+
+if TYPE_CHECKING:
+    from sis_core import theory
+    from sis_core.api import analyse, load_run, simulate
+    from sis_core.networks.sources import load_network
+    from sis_core.networks.tournament import (
+        circulant_tournament,
+        planted_tournament,
+        random_tournament,
+    )
+    from sis_core.result import Result
+
+__all__ = [
+    "InputError",
+    "Result",
+    "__version__",
+    "analyse",
+    "circulant_tournament",
+    "load_network",
+    "load_run",
+    "planted_tournament",
+    "random_tournament",
+    "simulate",
+    "theory",
+]
+
+# Imported on first use, because a short simulation job costs less than pandas does.
+_HOMES = {
+    "Result": "result",
+    "analyse": "api",
+    "circulant_tournament": "networks.tournament",
+    "load_network": "networks.sources",
+    "load_run": "api",
+    "planted_tournament": "networks.tournament",
+    "random_tournament": "networks.tournament",
+    "simulate": "api",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "theory":
+        return importlib.import_module("sis_core.theory")
+    if name not in _HOMES:
+        raise AttributeError(f"module 'sis_core' has no attribute '{name}'")
+    return getattr(importlib.import_module(f"sis_core.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -27,9 +27,9 @@ def load_network(source: Any, groups: Any) -> Graph:
     return graph
 
 
-def graph_with_notes(source: Any, groups: Any) -> tuple[Graph, list[str]]:
+def graph_with_notes(source: Any, groups: Any, need_groups: bool = True) -> tuple[Graph, list[str]]:
     notes: list[str] = []
-    members = read_groups(groups, notes)
+    members = read_groups(groups, notes) if need_groups or groups else []
     if isinstance(source, str | os.PathLike):
         edges = read_edge_list(Path(source), {member.label for member in members})
     else:

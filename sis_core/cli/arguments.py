@@ -1,0 +1,131 @@
+"""The command's options and help. Values stay text here, and are checked as a config's are."""
+
+from argparse import ArgumentParser, RawDescriptionHelpFormatter
+from pathlib import Path
+from textwrap import dedent
+from typing import Any
+
+from sis_core._version import VERSION
+
+_RUN = """
+    Run the workflow in the current folder. Every argument goes on to Snakemake.
+    A config.yaml in this folder is read by itself; `sis init` writes one.
+
+    targets:
+      paper    the paper's five figures, their tables, and validation.csv
+      sweeps   the sweeps of your config (with no target, paper and sweeps run)
+      beyond   longer studies that the paper does not have
+      report   all of it in one HTML file
+
+    examples:
+      sis run --cores 8
+      sis run sweeps --cores 8 --configfile mine.yaml
+      sis run sweeps --dry-run              check the config and list the jobs
+      sis run sweeps --profile slurm        or generic, for PBS, SGE and LSF
+"""
+_SIMULATE = """
+    Simulate one point and print a table, by default of <L_t> against the lag t.
+
+    examples:
+      sis simulate --N 81 --Ng 20 --alpha 0.02 --steps 1e8
+      sis simulate --N 81 --Ng 20 --R0 1.6 --trace-steps all --results results
+      sis simulate --network contacts.csv --group1 ann bo --group2 cy di --alpha 0.1
+"""
+_ANALYSE = """
+    Measure a stored trace at new lags, without simulating. Runs keep their whole
+    trace if they are made with `trace_steps: all`, or with --trace-steps all.
+
+    example:
+      sis analyse results/runs/N81_Ng20_planted/alpha0.02_sigma1/seed1_* --lags 5 50
+"""
+_NETWORK = """
+    Show an edge list as it is read: its nodes, edges, strongly connected components
+    and epidemic threshold. Each row is source, target and, optionally, a weight.
+"""
+
+
+def make_parser() -> ArgumentParser:
+    parser = ArgumentParser(
+        prog="sis",
+        description="Probability currents in SIS epidemics on directed networks.",
+        epilog="`sis COMMAND --help` says more. To begin: sis init, then sis run --cores 2.",
+    )
+    parser.add_argument("--version", action="version", version=f"sis-core {VERSION}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, summary: str, description: str) -> ArgumentParser:
+        return commands.add_parser(
+            name,
+            help=summary,
+            description=dedent(description),
+            formatter_class=RawDescriptionHelpFormatter,
+            allow_abbrev=False,
+        )
+
+    run = command("run", "regenerate the paper and run your sweeps", _RUN)
+    run.usage = "sis run [TARGET ...] --cores N [Snakemake's other options]"
+    init = command("init", "write a config to start from", "Write a commented config with a sweep.")
+    init.add_argument(
+        "file", nargs="?", type=Path, default=Path("config.yaml"), help="default: config.yaml"
+    )
+    _simulate_options(command("simulate", "run one point and print its table", _SIMULATE))
+    analyse = command("analyse", "measure new lags from a stored trace", _ANALYSE)
+    analyse.add_argument("run", type=Path, help="a run's folder, or its trace.parquet")
+    _lag_options(analyse, "the run's own")
+    _output_options(analyse)
+    network = command("network", "show how an edge list is read", _NETWORK)
+    network.add_argument("network", metavar="FILE", help="the edge list")
+    _group_options(network)
+    return parser
+
+
+def _group_options(parser: Any) -> None:
+    parser.add_argument("--group1", nargs="+", metavar="NODE", help="the labels of group 1")
+    parser.add_argument("--group2", nargs="+", metavar="NODE", help="the labels of group 2")
+    parser.add_argument("--groups", metavar="FILE", help="or a file of node and group")
+    parser.add_argument("--use", nargs=2, metavar="GROUP", help="which two of that file's groups")
+
+
+def _lag_options(parser: Any, default: str) -> None:
+    parser.add_argument(
+        "--lags", nargs="+", metavar="T", help=f"steps apart, for <L_t> (default: {default})"
+    )
+    parser.add_argument(
+        "--distribution-lags", nargs="+", metavar="T", help="likewise, for p(L) and its moments"
+    )
+
+
+def _output_options(parser: ArgumentParser) -> None:
+    output = parser.add_argument_group("output")
+    output.add_argument(
+        "--table",
+        default="mean_L",
+        metavar="NAME",
+        help="mean_L (default), moments, distribution, asymmetry, summary, validation, ...",
+    )
+    output.add_argument("--csv", action="store_true", help="print CSV, with every digit")
+
+
+def _simulate_options(parser: ArgumentParser) -> None:
+    network = parser.add_argument_group("network")
+    network.add_argument(
+        "--network", default="planted", help="planted (default), random, circulant, or an edge list"
+    )
+    network.add_argument("--N", "-N", help="a tournament's number of nodes, odd")
+    network.add_argument("--Ng", help="nodes in each of its two groups; at most N/3 if planted")
+    _group_options(network)
+
+    model = parser.add_argument_group("model")
+    rate = model.add_mutually_exclusive_group(required=True)
+    rate.add_argument("--alpha", help="the infection rate per link, over the recovery rate")
+    rate.add_argument("--R0", help="or alpha (N - 1), on a tournament; the threshold is near 1")
+    model.add_argument("--sigma", default="1", help="0 is undirected, 1 (default) fully directed")
+    model.add_argument("--seed", default="1", help="of the network and the run (default: 1)")
+
+    run = parser.add_argument_group("measurement")
+    run.add_argument("--steps", help="measured steps, each one flip (default: 1e7)")
+    run.add_argument("--burn-in", help="steps dropped first (default: 1e5, or 100 N if more)")
+    _lag_options(run, "a grid out to 4 N")
+    run.add_argument("--results", metavar="FOLDER", help="store the run under this folder")
+    run.add_argument("--trace-steps", help="steps in the stored trace: a count, 0 or all")
+    _output_options(parser)

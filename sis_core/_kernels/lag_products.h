@@ -5,6 +5,8 @@
 #include <stdint.h>
 #include "dispatch.h"
 
+enum { GROUP = 4 }; /* lags that share one pass, and its loads of the present counts */
+
 /* n1 and n2 point at the first new step, with the history before it. A tile stays in the cache
  * for all lags, and the caller makes it short enough for Partial not to overflow. */
 #define DEFINE_LAG_PRODUCTS(width, Count, Partial)                                               \
@@ -13,14 +15,18 @@
                                           ptrdiff_t lag_count, int64_t *sums) {                  \
         for (ptrdiff_t start = 0; start < steps; start += tile) {                                \
             ptrdiff_t stop = start + tile < steps ? start + tile : steps;                        \
-            for (ptrdiff_t k = 0; k < lag_count; k++) {                                          \
-                const Count *old1 = n1 - lags[k], *old2 = n2 - lags[k];                          \
-                Partial forward = 0, backward = 0;                                               \
-                for (ptrdiff_t t = start; t < stop; t++) {                                       \
-                    forward += (Partial)old1[t] * n2[t];                                         \
-                    backward += (Partial)old2[t] * n1[t];                                        \
-                }                                                                                \
-                sums[k] += forward - backward;                                                   \
+            for (ptrdiff_t first = 0; first < lag_count; first += GROUP) {                       \
+                ptrdiff_t lag[GROUP];                                                            \
+                Partial forward[GROUP] = {0}, backward[GROUP] = {0};                             \
+                for (int k = 0; k < GROUP; k++)                                                  \
+                    lag[k] = first + k < lag_count ? lags[first + k] : 0;                        \
+                for (ptrdiff_t t = start; t < stop; t++)                                         \
+                    for (int k = 0; k < GROUP; k++) {                                            \
+                        forward[k] += (Partial)n1[t - lag[k]] * n2[t];                           \
+                        backward[k] += (Partial)n2[t - lag[k]] * n1[t];                          \
+                    }                                                                            \
+                for (int k = 0; k < GROUP && first + k < lag_count; k++)                         \
+                    sums[first + k] += forward[k] - backward[k];                                 \
             }                                                                                    \
         }                                                                                        \
     }                                                                                            \

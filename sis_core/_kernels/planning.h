@@ -1,5 +1,5 @@
 /* Everything about the next CHUNK steps that does not depend on which nodes are infected:
- * the walk of n, and the slots that each step will look at. These loops vectorise. */
+ * when the infections happen, and which slots each will look at. These loops vectorise. */
 #ifndef SIS_PLANNING_H
 #define SIS_PLANNING_H
 #include "dispatch.h"
@@ -9,7 +9,9 @@
 #error "sis-core reads random words as 16-bit pieces and needs a little-endian CPU"
 #endif
 
-enum { CHUNK = 512, LANES = 16, TRIES = 3, LOOKAHEAD = 24 };
+enum { CHUNK = 1024, LANES = 16, TRIES = 4, LOOKAHEAD = 8, INFECTION = 0x8000 };
+/* Infections are planned in multiples of ROUND, which takes one word from each lane. */
+enum { ROUND = 4 * LANES, ROOM = CHUNK + ROUND };
 
 typedef struct { uint64_t a[LANES], b[LANES], c[LANES], counter[LANES]; } Lanes;
 
@@ -17,13 +19,15 @@ typedef struct { uint64_t a[LANES], b[LANES], c[LANES], counter[LANES]; } Lanes;
 #define ALWAYS(N) (N)
 #define NEVER(N) ((N) + 1)
 
+/* The arrays have an entry for each infection. */
 typedef struct {
-    uint16_t n[CHUNK];        /* infected before the step */
-    uint16_t up[CHUNK];       /* 1 for an infection */
-    uint16_t linked[CHUNK];   /* 1 for an infection that must follow a link */
-    uint16_t border[CHUNK];   /* the slot that changes sides */
-    uint16_t target[TRIES][CHUNK + LOOKAHEAD];
-    uint16_t source[TRIES][CHUNK + LOOKAHEAD];
+    int infections;
+    uint16_t time[ROOM];
+    uint16_t susceptible[ROOM]; /* just before it */
+    uint16_t linked[ROOM];      /* 1 if it must follow a link */
+    uint16_t target[TRIES][ROOM];
+    uint16_t source[TRIES][ROOM];
+    uint64_t word[ROOM];
 } Plan;
 
 LOOP void draw(Lanes *restrict lanes, uint64_t *restrict words, int count) {
@@ -40,31 +44,26 @@ LOOP double open_unit(uint64_t word) {
     return one_to_two - (1 - 0x1p-53);
 }
 
-/* n rises when u < x / (1 + x), x = alpha (N - n). Solving that for n, and counting rises in
- * place of n, leaves one compare and one add in the only sequential loop. */
-LOOP void plan_walk(Plan *restrict plan, const uint64_t *restrict words, int N, int start,
+/* A step is an infection when u < x / (1 + x), for x = alpha s and s susceptible nodes. After k
+ * infections in t steps, s = start + t - 2k. Solving for k leaves one compare and one add in the
+ * only sequential loop. */
+LOOP void plan_walk(Plan *restrict plan, Lanes *restrict lanes, int N, int start,
                     double inverse_alpha) {
-    uint32_t rises_below[CHUNK], rises[CHUNK + 1];
+    uint32_t rises_below[CHUNK];
+    draw(lanes, plan->word, CHUNK);
     for (int t = 0; t < CHUNK; t++) {
-        double u = open_unit(words[t]);
-        double susceptible = u / (1 - u) * inverse_alpha;
-        int rises_below_n = N - (int)(susceptible < N - 1 ? susceptible : N - 1);
-        rises_below[t] = (uint32_t)(rises_below_n + start + t + 1) >> 1;
+        double u = open_unit(plan->word[t]);
+        double needed = u / (1 - u) * inverse_alpha;
+        int bound = (start + t + 1 - (int)(needed < N - 1 ? needed : N - 1)) >> 1;
+        rises_below[t] = bound > 0 ? bound : 0;
     }
-    uint32_t count = start;
+    size_t k = 0;
 #pragma GCC unroll 8
     for (int t = 0; t < CHUNK; t++) {
-        rises[t] = count;
-        count += count < rises_below[t];
+        plan->time[k] = t;
+        k += (uint32_t)k < rises_below[t];
     }
-    rises[CHUNK] = count;
-    for (int t = 0; t < CHUNK; t++) {
-        uint16_t n = 2 * rises[t] - start - t, up = rises[t + 1] - rises[t];
-        plan->n[t] = n;
-        plan->up[t] = up;
-        plan->linked[t] = up & (n > 0);
-        plan->border[t] = n + up - 1;
-    }
+    plan->infections = k;
 }
 
 /* 2^16 mod span. Single precision gets this quotient's floor right for span < 2^15. */
@@ -74,32 +73,25 @@ LOOP uint16_t excess(uint16_t span) {
 
 /* Sixteen bits give an exactly uniform slot once the excess draws are void (Lemire 2019).
  * A void try gets the source NEVER, so it is refused like any other. */
-LOOP void plan_tries(Plan *restrict plan, Lanes *restrict lanes, uint16_t N, int tries) {
-    uint16_t first[CHUNK], span[CHUNK], target_excess[CHUNK], source_excess[CHUNK];
-    union { uint64_t words[CHUNK / 4]; uint16_t pieces[CHUNK]; } random;
-    for (int t = 0; t < CHUNK; t++) {
-        first[t] = plan->n[t] & -plan->up[t];
-        span[t] = plan->up[t] ? N - plan->n[t] : plan->n[t];
-        target_excess[t] = excess(span[t]);
+LOOP void plan_tries(Plan *restrict plan, Lanes *restrict lanes, uint16_t N, int count) {
+    uint16_t target_excess[ROOM], source_excess[ROOM];
+    union { uint64_t words[ROOM / 2]; uint16_t pieces[2 * ROOM]; } random;
+    for (int k = 0; k < count; k++) {
+        uint16_t n = N - plan->susceptible[k];
+        target_excess[k] = excess(plan->susceptible[k]);
+        source_excess[k] = excess(n | (n == 0));
     }
-    if (tries > 1)
-        for (int t = 0; t < CHUNK; t++) source_excess[t] = excess(plan->n[t] | (plan->n[t] == 0));
-    for (int k = 0; k < tries; k++) {
-        uint16_t *restrict target = plan->target[k], *restrict source = plan->source[k];
-        draw(lanes, random.words, CHUNK / 4);
-        for (int t = 0; t < CHUNK; t++) {
-            uint16_t piece = random.pieces[t];
-            target[t] = first[t] + (uint16_t)(((uint32_t)piece * span[t]) >> 16);
-            source[t] = ALWAYS(N) + ((uint16_t)(piece * span[t]) < target_excess[t]);
-        }
-        if (tries == 1) break;
-        draw(lanes, random.words, CHUNK / 4);
-        for (int t = 0; t < CHUNK; t++) {
-            uint16_t piece = random.pieces[t], n = plan->n[t], unlinked = source[t];
-            uint16_t slot = ((uint32_t)piece * n) >> 16, never = NEVER(N);
-            slot = (uint16_t)(piece * n) < source_excess[t] ? never : slot;
-            slot = unlinked == never ? never : slot;
-            source[t] = plan->linked[t] ? slot : unlinked;
+    for (int attempt = 0; attempt < TRIES; attempt++) {
+        uint16_t *restrict target = plan->target[attempt], *restrict source = plan->source[attempt];
+        draw(lanes, random.words, count / 2);
+        for (int k = 0; k < count; k++) {
+            uint16_t s = plan->susceptible[k], n = N - s, always = ALWAYS(N), never = NEVER(N);
+            uint16_t first = random.pieces[k], second = random.pieces[count + k];
+            uint16_t slot = s + (uint16_t)(((uint32_t)second * n) >> 16);
+            slot = (uint16_t)(second * n) < source_excess[k] ? never : slot;
+            slot = plan->linked[k] ? slot : always;
+            source[k] = (uint16_t)(first * s) < target_excess[k] ? never : slot;
+            target[k] = ((uint32_t)first * s) >> 16;
         }
     }
 }
@@ -108,20 +100,31 @@ LOOP void plan_tries(Plan *restrict plan, Lanes *restrict lanes, uint16_t N, int
  * link from an infected to a susceptible node, otherwise it takes a uniform susceptible node. */
 LOOP void plan_chunk_loop(Plan *restrict plan, Lanes *restrict lanes, int N, int start,
                           double inverse_alpha, double sigma) {
-    uint64_t words[CHUNK];
-    draw(lanes, words, CHUNK);
-    plan_walk(plan, words, N, start, inverse_alpha);
-    if (sigma == 0) {
-        memset(plan->linked, 0, sizeof plan->linked);
-    } else if (sigma < 1) {
-        draw(lanes, words, CHUNK);
-        for (int t = 0; t < CHUNK; t++) plan->linked[t] &= open_unit(words[t]) < sigma;
+    plan_walk(plan, lanes, N, start, inverse_alpha);
+    int infections = plan->infections, count = (infections + ROUND - 1) & -ROUND;
+    for (int k = 0; k < count; k++) {
+        uint16_t susceptible = start + plan->time[k] - 2 * k;
+        plan->susceptible[k] = k < infections ? susceptible : 1;
+        plan->linked[k] = susceptible != (uint16_t)N;
     }
-    plan_tries(plan, lanes, N, sigma > 0 ? TRIES : 1);
+    if (0 < sigma && sigma < 1) {
+        draw(lanes, plan->word, count);
+        for (int k = 0; k < count; k++) plan->linked[k] &= open_unit(plan->word[k]) < sigma;
+    }
+    if (sigma > 0) plan_tries(plan, lanes, N, count);
+    draw(lanes, plan->word, count);
 }
 
 DISPATCH(plan_chunk,
          (Plan *restrict plan, Lanes *restrict lanes, int N, int start, double inverse_alpha,
           double sigma),
          (plan, lanes, N, start, inverse_alpha, sigma))
+
+/* From node + INFECTION to the events that callers see. */
+LOOP void widen_events_loop(int32_t *restrict events, const uint16_t *restrict flips, int count) {
+    for (int t = 0; t < count; t++) events[t] = (uint16_t)(flips[t] << 1 | flips[t] >> 15);
+}
+
+DISPATCH(widen_events, (int32_t *restrict events, const uint16_t *restrict flips, int count),
+         (events, flips, count))
 #endif

@@ -4,7 +4,10 @@ A `count_*` function that takes `start` stops at the first step that falls outsi
 bins and returns that step's index, so that the caller can widen the window and go on.
 """
 
-from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t, uint64_t
+import numpy as np
+
+from libc.stddef cimport ptrdiff_t
+from libc.stdint cimport int16_t, int32_t, int64_t, uint32_t
 
 cdef extern from "lag_products.h" nogil:
     void choose_isa()
@@ -17,6 +20,31 @@ cdef extern from "lag_products.h" nogil:
         const int64_t *lags, Py_ssize_t lag_count, int64_t *sums,
     )
 
+cdef extern from "counting.h" nogil:
+    enum:
+        FIELD
+    void follow_tiles(
+        const int32_t *events, Py_ssize_t steps, const int32_t *change, int64_t *current,
+        int32_t *n, int32_t *n1, int32_t *n2,
+    )
+    void count_value_tiles(
+        const int32_t *values, int32_t low,
+        int64_t *bins, uint32_t bin_count, ptrdiff_t *position, ptrdiff_t stop,
+    )
+    void count_pair_tiles(
+        const int32_t *x, const int32_t *y, int32_t low_x, int32_t low_y,
+        uint32_t rows, uint32_t columns,
+        int64_t *bins, uint32_t bin_count, ptrdiff_t *position, ptrdiff_t stop,
+    )
+    void count_L_narrow(
+        const int16_t *n1, const int16_t *n2, ptrdiff_t lag,
+        int64_t *bins, uint32_t bin_count, ptrdiff_t *position, ptrdiff_t stop,
+    )
+    void count_L_wide(
+        const int32_t *n1, const int32_t *n2, ptrdiff_t lag,
+        int64_t *bins, uint32_t bin_count, ptrdiff_t *position, ptrdiff_t stop,
+    )
+
 choose_isa()
 
 ctypedef fused Count:
@@ -24,29 +52,23 @@ ctypedef fused Count:
     int32_t
 
 
+def count_changes(groups):
+    """The table that follow_counts needs: what each event does to n, n1 and n2, packed."""
+    infection = np.array([1, 1 + (1 << FIELD), 1 + (1 << 2 * FIELD)], np.int32)[groups]
+    return np.column_stack([-infection, infection]).ravel()
+
+
 def follow_counts(
     const int32_t[::1] events,
-    const uint8_t[::1] groups,
+    const int32_t[::1] changes,
     int64_t[::1] current,
     int32_t[::1] n,
     int32_t[::1] n1,
     int32_t[::1] n2,
 ):
     """Write n, n1 and n2 after each event; `current` carries the three between calls."""
-    # n1 and n2 share a word, so that one look-up and one add move both.
-    cdef int64_t[6] change = [0, 0, -1, 1, -4294967296, 4294967296]
-    cdef int64_t both = current[1] + (current[2] << 32)
-    cdef int32_t total = current[0], event
-    cdef Py_ssize_t t
     with nogil:
-        for t in range(events.shape[0]):
-            event = events[t]
-            total += 2 * (event & 1) - 1
-            both += change[2 * groups[event >> 1] + (event & 1)]
-            n[t] = total
-            n1[t] = <int32_t>both
-            n2[t] = <int32_t>(both >> 32)
-    current[0], current[1], current[2] = total, <int32_t>both, both >> 32
+        follow_tiles(&events[0], events.shape[0], &changes[0], &current[0], &n[0], &n1[0], &n2[0])
 
 
 def add_lag_sums(
@@ -67,54 +89,57 @@ def add_lag_sums(
 
 
 def count_L(
-    const Count[::1] n1, const Count[::1] n2, Py_ssize_t lag, int64_t[::1] bins, Py_ssize_t start
+    const Count[::1] n1, const Count[::1] n2, Py_ssize_t lag, int64_t[::1] bins, ptrdiff_t start
 ):
     """The window is centred on L = 0."""
-    cdef uint64_t size = bins.shape[0], index
-    cdef int64_t zero = size // 2
-    cdef Py_ssize_t t = start
-    with nogil:
-        while t < n1.shape[0]:
-            index = zero + <int64_t>n1[t - lag] * n2[t] - <int64_t>n2[t - lag] * n1[t]
-            if index >= size:
-                break
-            bins[index] += 1
-            t += 1
-    return t
+    if bins.shape[0]:
+        with nogil:
+            if Count is int16_t:
+                count_L_narrow(&n1[0], &n2[0], lag, &bins[0], bins.shape[0], &start, n1.shape[0])
+            else:
+                count_L_wide(&n1[0], &n2[0], lag, &bins[0], bins.shape[0], &start, n1.shape[0])
+    return start
 
 
-def count_values(const int32_t[::1] values, int64_t low, int64_t[::1] bins, Py_ssize_t start):
-    cdef uint64_t size = bins.shape[0], index
-    cdef Py_ssize_t t = start
-    with nogil:
-        while t < values.shape[0]:
-            index = values[t] - low
-            if index >= size:
-                break
-            bins[index] += 1
-            t += 1
-    return t
+def count_values(const int32_t[::1] values, int32_t low, int64_t[::1] bins, ptrdiff_t start):
+    if bins.shape[0]:
+        with nogil:
+            count_value_tiles(&values[0], low, &bins[0], bins.shape[0], &start, values.shape[0])
+    return start
 
 
 def count_pairs(
     const int32_t[::1] xs,
     const int32_t[::1] ys,
-    int64_t low_x,
-    int64_t low_y,
+    int32_t low_x,
+    int32_t low_y,
     int64_t[:, ::1] bins,
-    Py_ssize_t start,
+    ptrdiff_t start,
 ):
-    cdef uint64_t rows = bins.shape[0], columns = bins.shape[1], x, y
-    cdef Py_ssize_t t = start
+    cdef uint32_t rows = bins.shape[0], columns = bins.shape[1]
+    if rows:
+        with nogil:
+            count_pair_tiles(
+                &xs[0], &ys[0], low_x, low_y, rows, columns,
+                &bins[0, 0], rows * columns, &start, xs.shape[0],
+            )
+    return start
+
+
+def close_batch(
+    int64_t[::1] current, int64_t[::1] count, double[::1] square, double[::1] mirror, double samples
+):
+    """Move `current` into the sums of a Histogram. Empty bins, often most, are not written to."""
+    cdef Py_ssize_t size = current.shape[0], k
     with nogil:
-        while t < xs.shape[0]:
-            x = xs[t] - low_x
-            y = ys[t] - low_y
-            if x >= rows or y >= columns:
-                break
-            bins[x, y] += 1
-            t += 1
-    return t
+        for k in range(mirror.shape[0]):
+            if current[k]:
+                mirror[k] += current[k] / samples * current[size - 1 - k]
+        for k in range(size):
+            if current[k]:
+                count[k] += current[k]
+                square[k] += current[k] / samples * current[k]
+                current[k] = 0
 
 
 def count_transitions(const int32_t[::1] events, int64_t state, int64_t[:, ::1] bins):

@@ -1,14 +1,17 @@
 """The paper's chain on a regular tournament, at a cost per step that does not depend on N.
 
-The nodes sit in slots, the n infected ones first. A step picks a slot and swaps it with the one
-at the border. planning.h draws the slots for a chunk of steps; this module moves the nodes.
+The nodes sit in slots: first the susceptible ones, then the infected ones in a uniformly random
+order. A recovery then needs no work, as it takes the first infected node by moving the border.
+An infection puts its node at a random place among the infected, which keeps their order uniform.
+
+planning.h draws the times and slots for a chunk of steps; this module moves the nodes.
 `sis_core.simulation.twin` is the same algorithm in plain Python.
 """
 
 import numpy as np
 
 cimport cython
-from libc.stdint cimport int8_t, int32_t, uint16_t, uint32_t, uint64_t
+from libc.stdint cimport int32_t, uint8_t, uint16_t, uint64_t
 from libc.string cimport memcpy
 
 from .random cimport Generator, next_below, next_word, scale_word
@@ -16,26 +19,29 @@ from .random cimport Generator, next_below, next_word, scale_word
 cdef extern from "planning.h" nogil:
     enum:
         CHUNK
+        ROOM
         LANES
         TRIES
         LOOKAHEAD
+        INFECTION
 
     ctypedef struct Lanes:
         pass
 
     ctypedef struct Plan:
-        uint16_t n[CHUNK]
-        uint16_t up[CHUNK]
-        uint16_t linked[CHUNK]
-        uint16_t border[CHUNK]
-        uint16_t target[TRIES][CHUNK + LOOKAHEAD]
-        uint16_t source[TRIES][CHUNK + LOOKAHEAD]
+        int infections
+        uint16_t time[ROOM]
+        uint16_t susceptible[ROOM]
+        uint16_t linked[ROOM]
+        uint16_t target[TRIES][ROOM]
+        uint16_t source[TRIES][ROOM]
+        uint64_t word[ROOM]
 
     int ALWAYS(int N)
-    int NEVER(int N)
     void choose_isa()
     const char *isa_name()
     void plan_chunk(Plan *plan, Lanes *lanes, int N, int start, double inverse_alpha, double sigma)
+    void widen_events(int32_t *events, const uint16_t *flips, int count)
     void __builtin_prefetch(const void *address, int for_writing, int locality)
 
 choose_isa()
@@ -44,102 +50,105 @@ INSTRUCTION_SET = isa_name().decode()
 STREAMS = LANES + 1
 
 cdef enum:
-    # Links are bytes while they fit the cache, in rows of this length; bits otherwise.
-    BYTE_ROW = 512
+    LARGEST_BYTE_N = 512  # links are bytes while they fit the cache, and bits beyond
+    COPIED = 4  # recoveries in a row that are recorded without a branch
+    NO_SLOT = 0xffff
 
+# No links at all stands for sigma = 0.
 ctypedef fused Cell:
-    int8_t
+    void
+    uint8_t
     uint64_t
 
 cdef struct Chain:
     Plan plan
-    uint32_t *slots
+    uint16_t flips[CHUNK + COPIED]
+    uint16_t *slots
     Generator *spare
     size_t N
-    size_t row_words
+    size_t row
+    size_t susceptible
 
 
-cdef inline uint32_t link_mask(
-    const Cell *links, size_t row_words, size_t source, size_t target
+cdef inline bint has_link(
+    const Cell *links, size_t row, size_t source, size_t target
 ) noexcept nogil:
-    """All ones if source points at target, else zero."""
-    if Cell is int8_t:
-        return <uint32_t>links[source * BYTE_ROW + target]
+    if Cell is void:
+        return True
+    elif Cell is uint8_t:
+        return links[source * row + target] != 0
     else:
-        return -<uint32_t>((links[source * row_words + (target >> 6)] >> (target & 63)) & 1)
+        return (links[source * row + (target >> 6)] >> (target & 63)) & 1
 
 
-cdef size_t redraw(Chain *chain, const Cell *links, size_t t) noexcept nogil:
-    """The slot for a step whose planned tries were all refused."""
-    cdef size_t n = chain.plan.n[t], susceptible = chain.N - n, source, target
+cdef size_t redraw(Chain *chain, const Cell *links, size_t k) noexcept nogil:
+    """The slot for an infection whose planned tries were all refused."""
+    cdef size_t susceptible = chain.plan.susceptible[k], source, target
     cdef uint64_t word
-    if not chain.plan.up[t]:
-        return next_below(chain.spare, n)
     while True:
         word = next_word(chain.spare)
-        target = n + scale_word(word, susceptible)
-        source = scale_word(word * susceptible, n)
-        if not chain.plan.linked[t] or link_mask(
-            links, chain.row_words, chain.slots[source], chain.slots[target]
+        target = scale_word(word, susceptible)
+        source = susceptible + scale_word(word * susceptible, chain.N - susceptible)
+        if not chain.plan.linked[k] or has_link(
+            links, chain.row, chain.slots[source], chain.slots[target]
         ):
             return target
 
 
-cdef inline uint32_t swap(uint32_t *slots, size_t slot, size_t border) noexcept nogil:
-    cdef uint32_t node = slots[slot]
-    slots[slot] = slots[border]
-    slots[border] = node
-    return node
-
-
-cdef void move_undirected(Chain *chain, int32_t *events) noexcept nogil:
+cdef inline size_t first_accepted(
+    Chain *chain, const Cell *links, uint16_t *slots, size_t k
+) noexcept nogil:
+    """All tries are made, last to first, because a branch on each would be a coin toss."""
     cdef Plan *plan = &chain.plan
-    cdef uint32_t *slots = chain.slots
-    cdef uint16_t never = NEVER(chain.N)
-    cdef size_t t, slot
-    for t in range(CHUNK):
-        slot = plan.target[0][t]
-        if plan.source[0][t] == never:
-            slot = redraw(chain, <int8_t *>NULL, t)
-        events[t] = 2 * swap(slots, slot, plan.border[t]) + plan.up[t]
-
-
-cdef void move_directed(Chain *chain, const Cell *links, int32_t *events) noexcept nogil:
-    """Each try swaps its target to the border, until one has been accepted.
-
-    Refused swaps only reorder the nodes on one side. Masks replace the branches, and every
-    store's address is known from the plan, so the CPU overlaps successive steps.
-    """
-    cdef Plan *plan = &chain.plan
-    cdef uint32_t *slots = chain.slots
-    cdef size_t row_words = chain.row_words, t, k, slot, border
-    cdef uint32_t node, other, accepted, accepted_now, change
-    for t in range(CHUNK):
+    cdef int attempt
+    cdef size_t target, slot = NO_SLOT
+    for attempt in range(TRIES):
         if Cell is uint64_t:
             # With this many nodes, the slots rarely change in the next few steps.
-            for k in range(TRIES):
-                __builtin_prefetch(
-                    links
-                    + slots[plan.source[k][t + LOOKAHEAD]] * row_words
-                    + (slots[plan.target[k][t + LOOKAHEAD]] >> 6),
-                    0,
-                    2,
-                )
-        border = plan.border[t]
-        node = swap(slots, plan.target[0][t], border)
-        accepted = link_mask(links, row_words, slots[plan.source[0][t]], node)
-        for k in range(1, TRIES):
-            slot = plan.target[k][t]
-            other = slots[slot]
-            accepted_now = link_mask(links, row_words, slots[plan.source[k][t]], other)
-            change = (node ^ other) & ~accepted
-            node ^= change
-            slots[slot] = other ^ change
-            slots[border] = node
-            accepted |= accepted_now
-        if not accepted:
-            node = swap(slots, redraw(chain, links, t), border)
-        events[t] = 2 * node + plan.up[t]
+            __builtin_prefetch(
+                links
+                + slots[plan.source[attempt][k + LOOKAHEAD]] * chain.row
+                + (slots[plan.target[attempt][k + LOOKAHEAD]] >> 6),
+                0,
+                3,
+            )
+        target = plan.target[TRIES - 1 - attempt][k]
+        if has_link(links, chain.row, slots[plan.source[TRIES - 1 - attempt][k]], slots[target]):
+            slot = target
+    return redraw(chain, links, k) if slot == NO_SLOT else slot
+
+
+cdef void move(Chain *chain, const Cell *links) noexcept nogil:
+    cdef Plan *plan = &chain.plan
+    cdef uint16_t *slots = chain.slots
+    cdef size_t border = chain.susceptible, t = 0, k, recoveries, slot, place, susceptible
+    cdef uint16_t node
+    cdef uint64_t word
+    for k in range(<size_t>plan.infections):
+        susceptible, word = plan.susceptible[k], plan.word[k]
+        recoveries = susceptible - border
+        # One by one, because a wide load would wait for the last infection's narrow stores.
+        for place in range(COPIED):
+            chain.flips[t + place] = (<volatile uint16_t *>slots)[border + place]
+        if recoveries > COPIED:
+            memcpy(&chain.flips[t], &slots[border], recoveries * sizeof(uint16_t))
+        t += recoveries
+
+        if Cell is void:
+            slot = scale_word(word, susceptible)
+            word *= susceptible
+        else:
+            slot = first_accepted(chain, links, slots, k)
+        border = susceptible - 1
+        place = border + scale_word(word, chain.N - border)
+        node = slots[slot]
+        slots[slot] = slots[border]
+        slots[border] = slots[place]
+        slots[place] = node
+        chain.flips[t] = node + INFECTION
+        t += 1
+    memcpy(&chain.flips[t], &slots[border], (CHUNK - t) * sizeof(uint16_t))
+    chain.susceptible = border + CHUNK - t
 
 
 @cython.final
@@ -148,52 +157,48 @@ cdef class TournamentStepper:
 
     cdef Chain chain
     cdef double inverse_alpha, sigma
-    cdef int n
     cdef Py_ssize_t used
     cdef uint64_t[:, ::1] lanes
     cdef uint64_t[::1] spare
-    cdef uint32_t[::1] slots
-    cdef int32_t[::1] pending
-    cdef int8_t[:, ::1] link_bytes
+    cdef uint16_t[::1] slots
+    cdef uint8_t[:, ::1] link_bytes
     cdef uint64_t[:, ::1] link_bits
-    cdef bint small
 
     def __init__(self, links, double alpha, double sigma, streams):
-        N, row_words = links.shape
+        cdef Py_ssize_t N = len(links), node, place
         self.inverse_alpha = 1 / alpha if alpha > 0 else np.inf
         self.sigma = sigma
-        self.n = N
         self.used = CHUNK
         self.lanes = streams[:LANES].T.copy()
         self.spare = streams[LANES].copy()
-        self.slots = np.arange(N + 2, dtype=np.uint32)
-        self.pending = np.zeros(CHUNK, np.int32)
+        self.slots = np.arange(N + COPIED, dtype=np.uint16)
         self.chain.slots = &self.slots[0]
         self.chain.spare = <Generator *>&self.spare[0]
         self.chain.N = N
-        self.chain.row_words = row_words
+        for node in range(N):
+            place = next_below(self.chain.spare, node + 1)
+            self.slots[node], self.slots[place] = self.slots[place], self.slots[node]
 
-        rows = np.zeros((N + 2, row_words), np.uint64)
+        rows = np.zeros((N + 2, links.shape[1]), np.uint64)
         rows[:N] = links
         rows[ALWAYS(N)] = ~np.uint64(0)
-        self.link_bits = rows
-        self.small = N <= BYTE_ROW
-        if self.small:
-            bits = np.unpackbits(rows.view(np.uint8), axis=1, count=BYTE_ROW, bitorder="little")
-            self.link_bytes = -bits.view(np.int8)
-
-    cdef void step_chunk(self, int32_t *events) noexcept nogil:
-        cdef Plan *plan = &self.chain.plan
-        plan_chunk(
-            plan, <Lanes *>&self.lanes[0, 0], self.chain.N, self.n, self.inverse_alpha, self.sigma
-        )
-        self.n = plan.border[CHUNK - 1] + plan.up[CHUNK - 1]
-        if self.sigma == 0:
-            move_undirected(&self.chain, events)
-        elif self.small:
-            move_directed(&self.chain, &self.link_bytes[0, 0], events)
+        if N <= LARGEST_BYTE_N:
+            self.link_bytes = np.unpackbits(rows.view(np.uint8), axis=1, count=N, bitorder="little")
+            self.chain.row = N
         else:
-            move_directed(&self.chain, &self.link_bits[0, 0], events)
+            self.link_bits = rows
+            self.chain.row = rows.shape[1]
+
+    cdef void step_chunk(self) noexcept nogil:
+        cdef Chain *chain = &self.chain
+        cdef Lanes *lanes = <Lanes *>&self.lanes[0, 0]
+        plan_chunk(&chain.plan, lanes, chain.N, chain.susceptible, self.inverse_alpha, self.sigma)
+        if self.sigma == 0:
+            move[void](chain, NULL)
+        elif chain.N <= LARGEST_BYTE_N:
+            move[uint8_t](chain, &self.link_bytes[0, 0])
+        else:
+            move[uint64_t](chain, &self.link_bits[0, 0])
 
     def fill(self, int32_t[::1] events):
         """Take len(events) steps."""
@@ -201,10 +206,10 @@ cdef class TournamentStepper:
         with nogil:
             while done < wanted:
                 if self.used == CHUNK:
-                    self.step_chunk(&self.pending[0])
+                    self.step_chunk()
                     self.used = 0
                 count = min(wanted - done, CHUNK - self.used)
-                memcpy(&events[done], &self.pending[self.used], count * sizeof(int32_t))
+                widen_events(&events[done], &self.chain.flips[self.used], count)
                 self.used += count
                 done += count
 
@@ -214,13 +219,13 @@ cdef class TournamentStepper:
             "lanes": np.array(self.lanes).view(np.int64),
             "spare": np.array(self.spare).view(np.int64),
             "slots": np.array(self.slots, np.int64),
-            "pending": np.array(self.pending, np.int64),
-            "position": np.array([self.n, self.used]),
+            "flips": np.array(<uint16_t[:CHUNK]>&self.chain.flips[0], np.int64),
+            "position": np.array([self.chain.susceptible, self.used]),
         }
 
     def restore(self, state):
         np.copyto(np.asarray(self.lanes), state["lanes"].view(np.uint64))
         np.copyto(np.asarray(self.spare), state["spare"].view(np.uint64))
         np.copyto(np.asarray(self.slots), state["slots"], casting="unsafe")
-        np.copyto(np.asarray(self.pending), state["pending"], casting="unsafe")
-        self.n, self.used = state["position"]
+        np.asarray(<uint16_t[:CHUNK]>&self.chain.flips[0])[:] = state["flips"]
+        self.chain.susceptible, self.used = state["position"]

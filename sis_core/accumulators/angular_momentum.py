@@ -18,6 +18,12 @@ _SHORTEST_TILE = 64
 _SAFE_SUM = 2**62
 
 
+def _fitting_tile(largest_n1: int, largest_n2: int) -> int:
+    """The steps over which a sum of products fits in 32 bits."""
+    steps = (2**31 - 1) // max(1, largest_n1 * largest_n2)
+    return min(_TILE, steps // _SHORTEST_TILE * _SHORTEST_TILE)
+
+
 class AngularMomentum(Resumable):
     """The sum of L at many lags, and its histogram and higher powers at a few.
 
@@ -32,9 +38,8 @@ class AngularMomentum(Resumable):
         self.longest = int(self.lags[-1])
         self.histograms = {lag: Histogram(1, mirrored=True) for lag in settings.distribution_lags}
 
-        fits = (2**31 - 1) // (sizes[0] * sizes[1]) // _SHORTEST_TILE * _SHORTEST_TILE
-        narrow = fits > 0 and max(sizes) < 2**15
-        self.tile = min(_TILE, fits) if narrow else _TILE
+        self.sizes = sizes
+        narrow = _fitting_tile(*sizes) > 0 and max(sizes) < 2**15
         # Zeros stand for the time before the run, and add nothing to the sums.
         self.history = np.zeros(
             (2, self.longest + max(self.longest, BLOCK_STEPS)), np.int16 if narrow else np.int32
@@ -58,7 +63,7 @@ class AngularMomentum(Resumable):
         n1[start:], n2[start:] = block.n1, block.n2
         self.position[0] += len(block)
 
-        tallies.add_lag_sums(n1, n2, start, self.tile, self.lags, self.lag_sum[batch])
+        tallies.add_lag_sums(n1, n2, start, self._tile(start), self.lags, self.lag_sum[batch])
         if abs(self.lag_sum[batch]).max() > _SAFE_SUM:
             raise InputError("The sum of L would overflow. Spread the steps over more seeds.")
         for lag, histogram in self.histograms.items():
@@ -82,6 +87,14 @@ class AngularMomentum(Resumable):
                 term *= L
                 self.powers[batch, place, power] = term.sum()
             histogram.close_batch(max(0, stop - max(start, lag)))
+
+    def _tile(self, start: int) -> int:
+        if self.history.dtype == np.int32 or _fitting_tile(*self.sizes) == _TILE:
+            return _TILE
+        if self.longest > 2 * BLOCK_STEPS:
+            return _fitting_tile(*self.sizes)
+        # Large groups are seldom nearly all infected, and the counts at hand allow longer tiles.
+        return _fitting_tile(*self.history[:, start - self.longest : self.end].max(axis=1).tolist())
 
     def _recent(self) -> np.ndarray:
         return self.history[:, self.end - self.longest : self.end]

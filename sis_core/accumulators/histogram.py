@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from sis_core._kernels import tallies
 from sis_core.accumulators.block import Resumable
 from sis_core.arrays import Array, Arrays
 
@@ -53,14 +54,9 @@ class Histogram(Resumable):
         return seen + self.low[0], self.current[seen]
 
     def close_batch(self, samples: int) -> None:
-        if samples == 0:
-            return
-        self.count += self.current
-        share = self.current / samples
-        self.square += share * self.current
-        if self.mirrored:
-            self.mirror += share * self.current[::-1]
-        self.current.fill(0)
+        tallies.close_batch(
+            self.current.ravel(), self.count.ravel(), self.square.ravel(), self.mirror.ravel(), samples
+        )
 
     def sums(self) -> Arrays:
         seen = self.square.nonzero()

@@ -19,7 +19,7 @@ class Entry(NamedTuple):
 _DISTRIBUTION = Entry(
     distributions.distribution_table,
     distributions.draw_distribution,
-    "The distribution of the probability angular momentum L, and its asymmetry. Black lines are "
+    "The distribution of the probability angular momentum L, and its asymmetry. Black marks are "
     "theory, where it holds: exact, or with the links averaged over the three blocks of nodes.",
 )
 

@@ -14,6 +14,8 @@ _MOST_VALUES = 2000
 _FEWEST_COUNTS = 200  # in the far tails, the asymmetry's error bars would fill the panel
 _ASYMMETRY = r"$[p(L) - p(-L)]\,/\,[p(L) + p(-L)]$"
 _THEORY_LOOK: dict[str, Any] = {"color": "k", "linewidth": 0.4}
+# p(L) jumps from each L to the next, so a line through it would hide the data.
+_THEORY_DOTS: dict[str, Any] = {"color": "k", "linestyle": "", "marker": ".", "ms": 1.6, "mew": 0}
 
 
 def _panel_columns(table: pd.DataFrame) -> list[str]:
@@ -44,10 +46,10 @@ def draw_distribution(table: pd.DataFrame) -> Figure:
         left, right = axes[2 * row : 2 * row + 2]
         for value, rows in groups(part, [series]):
             colour = order.index(value[series])
-            look = {"markersize": 2.5, "fillstyle": "none", "markeredgewidth": 0.5}
+            look = {"markersize": 3, "fillstyle": "none", "markeredgewidth": 0.45}
             look |= {"label": style.caption_of(value), "elinewidth": 0.4}
             style.points(left, colour, rows.L, rows.p, rows.p_se, **look)
-            if style.curve(left, colour, rows.L, rows.p_theory, **_THEORY_LOOK):
+            if style.curve(left, colour, rows.L, rows.p_theory, **_THEORY_DOTS):
                 labels.add(rows.theory.iloc[0])
             rows = rows[rows.asymmetry.notna()]
             style.points(right, colour, rows.L, rows.asymmetry, rows.asymmetry_se, **look)
@@ -56,7 +58,7 @@ def draw_distribution(table: pd.DataFrame) -> Figure:
         left.set(title=f"({'aceg'[row]}) {style.caption_of(fixed)}", ylabel="$p(L)$")
         right.set(title=f"({'bdfh'[row]}) asymmetry", xlabel="$L$", ylabel=_ASYMMETRY)
         style.zero_line(right)
-    theory = f"{' or '.join(sorted(labels, reverse=True))} chain"
+    theory = f"{' or '.join(sorted(labels, reverse=True))} chain (dots, lines)"
     style.legend_below(figure, axes, {theory: "-"} if labels else {})
     note_omissions(figure, table)
     return figure

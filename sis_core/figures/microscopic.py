@@ -68,6 +68,8 @@ def _matrix(
     matrix = np.zeros((high - low + 1,) * 2)
     matrix[rows[ends[0]] - low, rows[ends[1]] - low] = rows[value].fillna(0)
     reach, edges = abs(matrix).max() or 1, np.arange(low, high + 2) - 0.5
+    if power := -int(np.floor(np.log10(reach))):
+        matrix, reach, label = matrix * 10**power, reach * 10**power, f"$10^{{{power}}}$ {label}"
     mesh = axes.pcolormesh(edges, edges, matrix, cmap=style.DIVERGING, vmin=-reach, vmax=reach)
     axes.set(aspect="equal", ylim=(edges[-1], edges[0]))
     for axis in (axes.xaxis, axes.yaxis):
@@ -88,7 +90,7 @@ def currents_table(study: StudyTables) -> pd.DataFrame:
 
 def draw_currents(table: pd.DataFrame) -> Figure:
     systems = _by_sigma(table)[::-1]
-    figure, axes = style.panels(len(systems), 2, 4.3)
+    figure, axes = style.panels(len(systems), 2, 4.3, square=True)
     for letter, each, (sigma, rows) in zip("ab", axes, systems, strict=False):
         _matrix(each, rows, ("k_from", "k_to"), "K", r"$K^*(k \to k')$ per step", shrink=0.9)
         title = f"({letter}) {_system(sigma)}{_typical_error(rows.K_se)}"
@@ -103,7 +105,7 @@ def vorticity_table(study: StudyTables) -> pd.DataFrame:
 
 def draw_vorticity(table: pd.DataFrame) -> Figure:
     systems = _by_sigma(table)[::-1]
-    figure, axes = style.panels(len(systems) + 1, 3, 3.2)
+    figure, axes = style.panels(len(systems) + 1, 3, 3.3, square=True)
     for letter, each, (sigma, rows) in zip("ab", axes, systems, strict=False):
         _matrix(each, rows, ("i", "j"), "omega", r"$\omega^*_{ij|\mathrm{cg}}$ per step", aspect=14)
         each.set_title(f"({letter}) {_system(sigma)}{_typical_error(rows.omega_se)}", fontsize=8)

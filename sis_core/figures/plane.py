@@ -27,7 +27,7 @@ def plane_table(study: StudyTables) -> pd.DataFrame:
 
 def draw_plane(table: pd.DataFrame) -> Figure:
     parts = list(groups(table, POINT))
-    figure, axes = style.panels(len(parts), min(2, len(parts)), 3.6)
+    figure, axes = style.panels(len(parts), min(2, len(parts)), 3.3, square=True)
     longest = float(np.hypot(table.current_n1, table.current_n2).max()) or 1.0
     for letter, each, (fixed, rows) in zip("abcd", axes, parts, strict=False):
         low, high = rows[["n1", "n2"]].min(), rows[["n1", "n2"]].max()

@@ -1,5 +1,6 @@
 """One look for all figures, and files whose bytes depend on the data alone."""
 
+import logging
 from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
@@ -21,7 +22,7 @@ MEAN_L = r"$\langle L_t\rangle$"
 SYMBOLS = {"N": "$N$", "Ng": "$N_g$", "alpha": r"$\alpha$", "sigma": r"$\sigma$", "lag": "$t$"}
 
 _STYLE = {
-    "axes.formatter.limits": (-3, 5),
+    "axes.formatter.limits": (-4, 6),
     "axes.formatter.use_mathtext": False,
     "axes.titlelocation": "left",
     "axes.titlesize": 9,
@@ -44,11 +45,11 @@ def styled() -> AbstractContextManager[None]:
 
 
 def panels(
-    count: int, columns: int, height: float, width: float = FULL_WIDTH
+    count: int, columns: int, height: float, width: float = FULL_WIDTH, square: bool = False
 ) -> tuple[Figure, list[Axes]]:
     """`height` is that of one row."""
     rows = -(-count // columns)
-    figure = Figure(figsize=(width, rows * height), layout="constrained")
+    figure = Figure(figsize=(width, rows * height), layout="compressed" if square else "constrained")
     return figure, [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
 
 
@@ -94,6 +95,7 @@ def legend_below(figure: Figure, axes: list[Axes], lines: dict[str, str]) -> Non
 
 
 def save_figure(figure: Figure, stem: Path) -> None:
+    logging.getLogger("fontTools").setLevel(logging.ERROR)  # it frets over the fonts' dates
     with atomic(Path(f"{stem}.png")) as partial:
         figure.savefig(partial, format="png")
     figure.set_layout_engine("none")  # the same layout, without solving for it twice

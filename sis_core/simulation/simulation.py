@@ -5,7 +5,7 @@ import numpy as np
 from sis_core._kernels import tallies
 from sis_core.accumulators.block import BLOCK_STEPS, Block
 from sis_core.accumulators.measurement import Measurement
-from sis_core.arrays import Arrays, nest, unnest
+from sis_core.arrays import Arrays, aligned_rows, nest, unnest
 from sis_core.runs import Run
 from sis_core.simulation.steppers import Network, make_stepper
 
@@ -18,9 +18,9 @@ class Simulation:
         self.steps_taken = 0
         self.measurement = Measurement(point, run.settings)
         self._stepper = make_stepper(network, point.alpha, point.sigma, run.seed)
-        self._groups = network.groups
+        self._changes = tallies.count_changes(network.groups)
         self._counts = np.array([point.N, point.Ng, point.Ng2], np.int64)
-        self._buffers = np.empty((4, BLOCK_STEPS), np.int32)
+        self._buffers = aligned_rows(4, BLOCK_STEPS, np.int32)
 
     @property
     def done(self) -> bool:
@@ -33,7 +33,7 @@ class Simulation:
         size = min(most, BLOCK_STEPS, stop - self.steps_taken)
         events, n, n1, n2 = self._buffers[:, :size]
         self._stepper.fill(events)
-        tallies.follow_counts(events, self._groups, self._counts, n, n1, n2)
+        tallies.follow_counts(events, self._changes, self._counts, n, n1, n2)
         self.steps_taken += size
         if burning:
             self.measurement.skip(events)

@@ -48,13 +48,13 @@ class Chain:
 
     def mean_L(self, lags: Any) -> Array:
         lags = check_lags(lags)
-        later = np.column_stack([self.n1, self.n2]).astype(float)
+        later1, later2 = self.n1.astype(float), self.n2.astype(float)
         means, t = np.empty(len(lags)), 0
         for place in np.argsort(lags):
             for _ in range(lags[place] - t):
-                later = self.transitions @ later
+                later1, later2 = self.transitions @ later1, self.transitions @ later2
             t = lags[place]
-            means[place] = (self.stationary * (self.n1 * later[:, 1] - self.n2 * later[:, 0])).sum()
+            means[place] = (self.stationary * (self.n1 * later2 - self.n2 * later1)).sum()
         return means
 
     def L_distribution(self, lag: int) -> tuple[Array, Array]:

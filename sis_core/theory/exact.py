@@ -129,9 +129,8 @@ def plaquette_vorticity(
 
 def omega_hat(N: int, alpha: float, sigma: float) -> float:
     """The coarse-grained vorticity of a pair i, j in which i points at j."""
-    first = mean_L1(N, alpha, sigma, 1)
-    without_one = _log_sum(_log_S_terms(N - 2, alpha)[1:])
-    return first + sigma * float(np.exp(without_one - log_S(N - 1, alpha))) / (N * (N - 2))
+    # The paper's two terms are equal, because S_{N-2} - 1 = (N - 2) alpha S_{N-3}.
+    return 2 * mean_L1(N, alpha, sigma, 1)
 
 
 def mean_L1(N: int, alpha: float, sigma: float, net_links: float) -> float:

@@ -1,0 +1,80 @@
+/* Two simple simulators of the paper's chain, to time the product against. Both use the
+ * product's generator, are built for this very CPU, and measure nothing but the sum of n.
+ * links[source * N + target] is 1 or 0, and every node starts infected. */
+#include <stdlib.h>
+#include "random.h"
+
+static Generator seeded(uint64_t seed) {
+    Generator g = {seed, seed, seed, 1};
+    for (int i = 0; i < 12; i++) next_word(&g);
+    return g;
+}
+
+/* O(1) a step. The direction comes from a table, a try takes one random word, and a try that
+ * needs no link reads none. */
+int64_t rejection_loop(const int8_t *links, int N, double alpha, double sigma, int64_t steps,
+                       uint64_t seed) {
+    Generator g = seeded(seed);
+    uint64_t *rises = malloc((N + 1) * sizeof *rises), linked = sigma * 0x1p63;
+    int *slots = malloc(N * sizeof *slots), n = N;
+    int64_t total = 0;
+    for (int i = 0; i <= N; i++) rises[i] = i ? 0x1p63 * (1 - 1 / (1 + alpha * (N - i))) : 0x1p63;
+    for (int i = 0; i < N; i++) slots[i] = i;
+    for (int64_t t = 0; t < steps; t++) {
+        int slot, border;
+        if (next_word(&g) >> 1 < rises[n]) {
+            if (sigma > 0 && n > 0 && (sigma == 1 || next_word(&g) >> 1 < linked)) {
+                size_t source;
+                do {
+                    uint64_t word = next_word(&g);
+                    slot = n + scale_word(word, N - n);
+                    source = slots[scale_word(word * (N - n), n)];
+                } while (!links[source * N + slots[slot]]);
+            } else {
+                slot = n + next_below(&g, N - n);
+            }
+            border = n++;
+        } else {
+            slot = next_below(&g, n);
+            border = --n;
+        }
+        int node = slots[slot];
+        slots[slot] = slots[border];
+        slots[border] = node;
+        total += n;
+    }
+    free(rises), free(slots);
+    return total;
+}
+
+/* Gillespie's direct method, O(N) a step: scan the rates, flip, and update them by one row. */
+int64_t direct_method(const int8_t *links, int N, double alpha, double sigma, int64_t steps,
+                      uint64_t seed) {
+    Generator g = seeded(seed);
+    int *restrict infected = malloc(N * sizeof(int)), *restrict pointing = malloc(N * sizeof(int));
+    double *restrict rate = malloc(N * sizeof *rate);
+    int n = N;
+    int64_t total = 0;
+    for (int i = 0; i < N; i++) infected[i] = 1, pointing[i] = (N - 1) / 2, rate[i] = 1;
+    for (int64_t t = 0; t < steps; t++) {
+        int node = 0;
+        if (n == 0) {
+            node = next_below(&g, N);
+        } else {
+            double x = next_unit(&g) * n * (1 + alpha * (N - n));
+            while (node < N - 1 && (x -= rate[node]) >= 0) node++;
+        }
+        int sign = 1 - 2 * infected[node];
+        const int8_t *restrict row = links + (size_t)node * N;
+        infected[node] += sign;
+        n += sign;
+        double base = alpha * (1 - sigma) * n, each = 2 * alpha * sigma;
+        for (int i = 0; i < N; i++) {
+            pointing[i] += sign * row[i];
+            rate[i] = infected[i] + (1 - infected[i]) * (base + each * pointing[i]);
+        }
+        total += n;
+    }
+    free(infected), free(pointing), free(rate);
+    return total;
+}

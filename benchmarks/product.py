@@ -1,0 +1,38 @@
+"""The product as contenders: its bare stepper, and a whole run with tables."""
+
+import numpy as np
+
+from sis_core.accumulators.block import BLOCK_STEPS
+from sis_core.analysis.pool import Pool
+from sis_core.runs import Run, check_settings
+from sis_core.simulation.simulation import Simulation
+from sis_core.simulation.steppers import Network, make_stepper
+
+from .timing import Contender
+
+
+def bare_stepper(network: Network, alpha: float, sigma: float, steps: int) -> Contender:
+    stepper, events = make_stepper(network, alpha, sigma, 1), np.empty(BLOCK_STEPS, np.int32)
+
+    def run(blocks: int = -(-steps // BLOCK_STEPS)) -> float:
+        for _ in range(blocks):
+            stepper.fill(events)
+        return blocks * BLOCK_STEPS
+
+    run(1 + 20 * network.N // BLOCK_STEPS)
+    return run
+
+
+def whole_run(network: Network, alpha: float, sigma: float, steps: int) -> Contender:
+    """The default measurement: over 32 lags, p(L) at one, P(n), P(n1, n2), and error bars."""
+    point = network._point(alpha, sigma)
+    settings = check_settings(point.N, (point.Ng, point.Ng2), {"steps": steps})
+
+    def run() -> float:
+        simulation = Simulation(network, Run(point, settings, 1, 1))
+        while not simulation.done:
+            simulation.advance()
+        Pool(point, settings).add(simulation.measurement.sums())
+        return simulation.steps_taken
+
+    return run

@@ -69,7 +69,8 @@ FIGURES = {
     "peak_against_sigma": Entry(
         peaks.scaled_table,
         peaks.draw_against_sigma,
-        "The peak of the mean of L against the strength σ of the links' direction.",
+        "The peak of the mean of L against the strength σ of the links' direction. Its place "
+        "is known to within the spacing of the measured lags.",
     ),
     "peak_across_threshold": Entry(
         peaks.scaled_table,

@@ -41,8 +41,7 @@ def draw_plane(table: pd.DataFrame) -> Figure:
         shown = rows[(rows.n1 % stride == 0) & (rows.n2 % stride == 0)]
         arrows = each.quiver(
             shown.n1, shown.n2, shown.current_n1, shown.current_n2,
-            angles="xy", scale_units="xy", scale=longest / (1.5 * stride), pivot="middle",
-            width=0.005, minlength=0.5,
+            scale_units="width", scale=longest / 0.075, pivot="middle", width=0.005, minlength=0.5,
         )  # fmt: skip
         key = float(f"{longest:.1g}")
         each.quiverkey(arrows, 0.88, 0.95, key, f"{key:g} per step", labelpos="W")

@@ -2,6 +2,7 @@
 
 import pandas as pd
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 from sis_core.figures import style
 from sis_core.figures.selection import MOST_SERIES, StudyTables, groups, spread
@@ -37,8 +38,8 @@ def draw_shape(table: pd.DataFrame) -> Figure:
         if len(at_peak) and (at_peak[name] > 0).all():
             by_size.set(xscale="log", yscale="log")
             by_size.set_xticks(at_peak.N, at_peak.N.astype(str))
-            by_size.set_xticks([], minor=True)
+            by_size.minorticks_off()
+            by_size.yaxis.set_major_locator(LogLocator(subs=(1, 1.5, 2, 3, 5, 7)))
             by_size.yaxis.set_major_formatter("{x:g}")
-            by_size.yaxis.set_minor_formatter("{x:g}")
     style.legend_below(figure, axes, lines)
     return figure

@@ -91,7 +91,9 @@ def legend_entries(axes: list[Axes], lines: dict[str, str]) -> dict[str, Any]:
 def legend_below(figure: Figure, axes: list[Axes], lines: dict[str, str]) -> None:
     entries = legend_entries(axes, lines)
     if entries["labels"]:
-        figure.legend(**entries, loc="outside lower center", ncols=min(4, len(entries["labels"])))
+        width = max(map(len, entries["labels"]))
+        columns = min(len(entries["labels"]), int(15 * figure.get_figwidth() / (width + 7)) or 1)
+        figure.legend(**entries, loc="outside lower center", ncols=max(columns, 3))
 
 
 def save_figure(figure: Figure, stem: Path) -> None:

@@ -56,7 +56,9 @@ def measure(command: Sequence[str], folder: Path) -> Usage:
     if done.returncode:
         sys.exit(f"{command} failed:\n{done.stderr[-3000:]}")
     cpu, peak = map(float, done.stdout.split())
-    return Usage(cpu, time.perf_counter() - start, peak / (1e6 if sys.platform == "darwin" else 976.6))
+    return Usage(
+        cpu, time.perf_counter() - start, peak / (1e6 if sys.platform == "darwin" else 976.6)
+    )
 
 
 def print_table(title: str, header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:

@@ -51,7 +51,9 @@ def simulate(
     store it, and is not simulated again. A progress bar appears once a run takes two seconds.
     """
     if not isinstance(network, Tournament | Graph):
-        raise InputError("network must come from load_network or one of the *_tournament functions.")
+        raise InputError(
+            "network must come from load_network or one of the *_tournament functions."
+        )
     if trace_steps is not None and results is None:
         raise InputError("trace_steps needs results, the folder to store the trace under.")
     point = network._point(
@@ -102,7 +104,11 @@ def analyse(
     for key in {"lags", "distribution_lags"} - given.keys():
         if kept := [lag for lag in getattr(old, key) if lag < old.trace_steps]:
             given[key] = kept
-    given |= {"steps": old.trace_steps, "burn_in": old.burn_in, "plane_currents": old.plane_currents}
+    given |= {
+        "steps": old.trace_steps,
+        "burn_in": old.burn_in,
+        "plane_currents": old.plane_currents,
+    }
     if old.trace_steps < old.steps:
         warnings.warn(
             f"The trace holds only the first {old.trace_steps:,} of the run's {old.steps:,} steps. "
@@ -135,7 +141,9 @@ def _store(network: Network, run: Run, results: Path, bar: Any) -> Path:
     if isinstance(network, Graph) and not has_graph(results, network._digest):
         write_graph(results, network)
     if not os.path.exists(folder / SUMS):  # noqa: PTH110 (it never raises; writing explains)
-        StoredRun(network, run, folder, lambda note: warnings.warn(note, stacklevel=1)).finish(watch)
+        StoredRun(network, run, folder, lambda note: warnings.warn(note, stacklevel=1)).finish(
+            watch
+        )
     return folder
 
 

@@ -151,7 +151,13 @@ def check_settings(N: int, sizes: tuple[int, int], given: Mapping[str, Any]) -> 
             f"plane_currents needs groups of at most {limits.PLANE_CURRENT_GROUP:,} nodes."
         )
     return Settings(
-        steps, burn_in, lags, distribution_lags, min(trace_steps, steps), microstates, plane_currents
+        steps,
+        burn_in,
+        lags,
+        distribution_lags,
+        min(trace_steps, steps),
+        microstates,
+        plane_currents,
     )
 
 

@@ -55,7 +55,11 @@ class Histogram(Resumable):
 
     def close_batch(self, samples: int) -> None:
         tallies.close_batch(
-            self.current.ravel(), self.count.ravel(), self.square.ravel(), self.mirror.ravel(), samples
+            self.current.ravel(),
+            self.count.ravel(),
+            self.square.ravel(),
+            self.mirror.ravel(),
+            samples,
         )
 
     def sums(self) -> Arrays:

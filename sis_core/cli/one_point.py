@@ -51,7 +51,9 @@ def _print(result: Any, options: Namespace) -> int:
         print(shown.to_string(index=False, na_rep="", float_format="{:.6g}".format))
     checks = result.table("validation")
     if (checks.verdict == "FAILS").any():
-        raise InputError(f"The run disagrees with exact values. Do not use it.\n{checks.to_string()}")
+        raise InputError(
+            f"The run disagrees with exact values. Do not use it.\n{checks.to_string()}"
+        )
     return 0
 
 

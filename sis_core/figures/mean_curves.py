@@ -67,13 +67,17 @@ def draw_sweep(table: pd.DataFrame) -> Figure:
     order = sorted(set(table[series]))
     parts = list(groups(table, [name for name in POINT if name != series]))
     columns = min(len(parts), 2 if len(parts) <= 4 else 3)
-    figure, axes = style.panels(len(parts), columns, 3.4 if len(parts) <= 2 else 2.5, 3 + 2 * columns)
+    figure, axes = style.panels(
+        len(parts), columns, 3.4 if len(parts) <= 2 else 2.5, 3 + 2 * columns
+    )
     lines = {}
     for each, (fixed, part) in zip(axes, parts, strict=True):
         for value, rows in groups(part, [series]):
             colour, label = order.index(value[series]), style.caption_of(value)
             style.points(each, colour, rows.lag, rows["mean"], rows.mean_se, label=label)
-            if rows.mean_theory.notna().all() and style.curve(each, colour, rows.lag, rows.mean_theory):
+            if rows.mean_theory.notna().all() and style.curve(
+                each, colour, rows.lag, rows.mean_theory
+            ):
                 averaged = (rows.theory == BLOCK_AVERAGED).any()
                 lines[BLOCK_AVERAGED if averaged else EXACT] = "-"
             if style.curve(each, colour, rows.lag, rows.mean_linear_noise, linestyle="--"):
@@ -81,6 +85,8 @@ def draw_sweep(table: pd.DataFrame) -> Figure:
         style.zero_line(each)
         each.set(title=style.caption_of(fixed), xlabel="lag $t$ (steps)", ylabel=style.MEAN_L)
     solid = [label for label in (EXACT, BLOCK_AVERAGED) if lines.pop(label, None)]
-    style.legend_below(figure, axes, {f"{' or '.join(solid)} chain": "-"} | lines if solid else lines)
+    style.legend_below(
+        figure, axes, {f"{' or '.join(solid)} chain": "-"} | lines if solid else lines
+    )
     note_omissions(figure, table)
     return figure

@@ -29,9 +29,7 @@ def sweep_table(study: StudyTables) -> pd.DataFrame:
     return table.assign(axis=axis, points_in_study=len(study.summary))
 
 
-def _draw(
-    table: pd.DataFrame, axis: str, series: list[str], x_label: str, per: str = ""
-) -> Figure:
+def _draw(table: pd.DataFrame, axis: str, series: list[str], x_label: str, per: str = "") -> Figure:
     figure, axes = style.panels(2, 2, 3.3)
     height, place = axes
     lines = {}

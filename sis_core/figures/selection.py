@@ -40,7 +40,9 @@ def varying(table: pd.DataFrame, columns: list[str]) -> list[str]:
     return [column for column in columns if table[column].nunique() > 1]
 
 
-def groups(table: pd.DataFrame, columns: list[str]) -> Iterator[tuple[dict[str, Any], pd.DataFrame]]:
+def groups(
+    table: pd.DataFrame, columns: list[str]
+) -> Iterator[tuple[dict[str, Any], pd.DataFrame]]:
     if not columns:
         yield {}, table
         return

@@ -49,7 +49,9 @@ def panels(
 ) -> tuple[Figure, list[Axes]]:
     """`height` is that of one row."""
     rows = -(-count // columns)
-    figure = Figure(figsize=(width, rows * height), layout="compressed" if square else "constrained")
+    figure = Figure(
+        figsize=(width, rows * height), layout="compressed" if square else "constrained"
+    )
     return figure, [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
 
 

@@ -40,7 +40,11 @@ def pooled_tables(cases: Sequence[Case]) -> list[str]:
 
 
 def table_names(cases: Sequence[Case]) -> list[str]:
-    return [*pooled_tables(cases), *MICROSTATE_TABLES * _any_has(cases, "microstates"), "validation"]
+    return [
+        *pooled_tables(cases),
+        *MICROSTATE_TABLES * _any_has(cases, "microstates"),
+        "validation",
+    ]
 
 
 def table_files(cases: Sequence[Case]) -> list[str]:

@@ -107,7 +107,10 @@ class Plan:
         for study in self.studies("sweeps"):
             found[study.folder] = self._pooled(study), outputs.sweep_figures(study.cases)
         return {
-            folder: (tables, [self.path(f"{folder}/figures/{f}") for f in outputs.figure_files(names)])
+            folder: (
+                tables,
+                [self.path(f"{folder}/figures/{f}") for f in outputs.figure_files(names)],
+            )
             for folder, (tables, names) in found.items()
             if names and section in (None, folder.split("/")[0])
         }
@@ -144,7 +147,12 @@ class Plan:
         folders = [folder for section in sections for folder in self.validated_folders(section)]
         verdicts = set(map(self.verdict, folders))
         return [
-            *(file for section in sections for file in self.target(section) if file not in verdicts),
+            *(
+                file
+                for section in sections
+                for file in self.target(section)
+                if file not in verdicts
+            ),
             *(self.path(f"{folder}/validation.parquet") for folder in folders),
         ]
 

@@ -43,7 +43,11 @@ def twin_events(network: Tournament, alpha: float, sigma: float, seed: int) -> I
             target, source = _pick(for_target, s), _pick(for_source, max(1, N - s))
             if target is not None and not along_link:
                 return target
-            if target is not None and source is not None and points_at[slots[s + source], slots[target]]:
+            if (
+                target is not None
+                and source is not None
+                and points_at[slots[s + source], slots[target]]
+            ):
                 return target
         while True:
             target, rest = _split(int(spare.random_raw()), s)

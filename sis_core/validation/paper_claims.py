@@ -56,7 +56,9 @@ def microstate_claims(cases: list[Case], tables: Tables) -> Iterator[Comparison]
         ours = vorticity.omega * vorticity.link
         enough["long_enough"] &= len(busy) > 0
         claim = "coarse-grained vorticity is omega-hat"
-        yield Comparison(claim, point, ours, vorticity.omega_se, omega_hat, paper=omega_hat, **enough)
+        yield Comparison(
+            claim, point, ours, vorticity.omega_se, omega_hat, paper=omega_hat, **enough
+        )
 
     for first, second in combinations(cases, 2):
         if replace(first.point, sigma=second.point.sigma) == second.point:
@@ -105,7 +107,9 @@ def _limit_of_collapse(sizes: list[Comparison]) -> Iterator[Comparison]:
         return
     x, y, weight = np.array([[1 / each.point.N, each.ours, each.se**-2] for each in sizes]).T
     centre = (weight * x).sum() / weight.sum()
-    influence = weight * (1 / weight.sum() - centre * (x - centre) / (weight * (x - centre) ** 2).sum())
+    influence = weight * (
+        1 / weight.sum() - centre * (x - centre) / (weight * (x - centre) ** 2).sum()
+    )
     noise = theory.LinearNoise(_LIMIT_N, R0 / (_LIMIT_N - 1), sigma)
     limit = noise.mean_L(int(share * (_LIMIT_N - 1)), _LIMIT_N // 2)[0] / _LIMIT_N
     yield replace(

@@ -58,7 +58,9 @@ def judge(comparisons: list[Comparison]) -> list[Columns]:
 
 
 def _row(each: Comparison, tests: int, sampled: int) -> Columns:
-    ours, se, expected = np.broadcast_arrays(*map(np.atleast_1d, (each.ours, each.se, each.expected)))
+    ours, se, expected = np.broadcast_arrays(
+        *map(np.atleast_1d, (each.ours, each.se, each.expected))
+    )
     entries = len(ours)
     if not entries:
         ours = se = expected = np.array([np.nan])

@@ -1,0 +1,142 @@
+"""Ways to run the product, and to judge what it gives."""
+
+import importlib
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+from scipy import stats
+
+from sis_core.pipeline.plan import Plan
+from sis_core.runs import Run, check_settings
+from sis_core.simulation.steppers import make_stepper
+
+ROOT = Path(__file__).parents[1]
+BIN = Path(sys.executable).parent
+FALSE_ALARMS = 1e-4
+
+SHORT_PAPER = """
+paper:
+  microstates: {steps: 2e5}
+  scaling: {steps: 1e5, burn_in: 1e4, seed: 1, lags: [1, 20, 40, 80], distribution_lags: []}
+  distribution: {steps: 1e5, burn_in: 1e4, seed: 1, distribution_lags: 4}
+"""
+
+
+def events_of(network, alpha, sigma, steps, seed=1):
+    events = np.empty(steps, np.int32)
+    make_stepper(network, alpha, sigma, seed).fill(events)
+    return events
+
+
+def run_of(network, alpha, sigma, seed=1, **given):
+    point = network._point(alpha, sigma)
+    settings = check_settings(point.N, (point.Ng, point.Ng2), given)
+    return Run(point, settings, seed, getattr(network, "seed", 0))
+
+
+def within_errors(ours, se, expected):
+    """All agree, by Student's t on 29 degrees of freedom with Bonferroni's correction."""
+    scores = np.abs((np.asarray(ours) - expected) / np.asarray(se))
+    assert scores.size and not np.isnan(scores).any()
+    return bool(scores.max() < stats.t.isf(FALSE_ALARMS / 2 / scores.size, 29))
+
+
+def follows_chain(events, chain, N):
+    """Chi-squared of each flip given the microstate before it, which is exactly multinomial."""
+    after = (2**N - 1) ^ np.bitwise_xor.accumulate(1 << (events >> 1))
+    before = np.concatenate([[2**N - 1], after[:-1]])
+    assert ((after > before) == (events & 1)).all()
+    seen = np.bincount(before * N + (events >> 1), minlength=N * 2**N).reshape(-1, N)
+    states = np.arange(2**N)[:, None]
+    expected = (
+        seen.sum(axis=1, keepdims=True)
+        * chain.transitions.toarray()[states, states ^ (1 << np.arange(N))]
+    )
+    if seen[expected == 0].any():
+        return False
+    busy = expected >= 10
+    chi2 = ((seen - expected)[busy] ** 2 / expected[busy]).sum()
+    # The rare flips count as one cell, lest a wrong one hide there.
+    chi2 += (seen - expected)[~busy].sum() ** 2 / max(10, expected[~busy].sum())
+    freedom = busy.sum() - busy.any(axis=1).sum() + 1
+    return bool(stats.chi2.sf(chi2, freedom) > FALSE_ALARMS)
+
+
+def plan_of(text):
+    """The plan for a config in the working folder, with no paper under it."""
+    Path("sweep.yaml").write_text(text)
+    return Plan.load([Path("sweep.yaml")], {})
+
+
+def run_job(name, plan, *arguments):
+    """One of the workflow's jobs, in this process. Returns what it said."""
+    said = []
+    handlers = {number: signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        job = importlib.import_module(f"sis_core.pipeline.{name}")
+        job.run(said.append, plan.results, *arguments)
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+    return said
+
+
+def simulate_and_pool(plan):
+    plan.write_specs()
+    for batch in plan.batches:
+        run_job("simulate", plan, plan.receipt(batch))
+    for study in plan.studies():
+        run_job("pool", plan, plan.stamp(study))
+    return plan
+
+
+def snakemake_command(*arguments):
+    return [BIN / "snakemake", "--snakefile", ROOT / "Snakefile", *arguments]
+
+
+def command(words, fails=False, **options):
+    done = subprocess.run(words, capture_output=True, text=True, timeout=1800, **options)
+    output = done.stdout + done.stderr
+    assert bool(done.returncode) == fails, output
+    assert "Traceback" not in output, output
+    return output
+
+
+def snakemake(*arguments, **options):
+    return command(snakemake_command(*arguments), **options)
+
+
+def contents(folder, pattern="*"):
+    files = sorted(path for path in Path(folder).rglob(pattern) if path.is_file())
+    assert files
+    return {str(path.relative_to(folder)): path.read_bytes() for path in files}
+
+
+def run_times():
+    return {path: path.stat().st_mtime_ns for path in Path("results/runs").rglob("sums.parquet")}
+
+
+def wait_for(condition, process, seconds=300, pause=0.005):
+    deadline = time.monotonic() + seconds
+    while not (found := condition()):
+        assert process.poll() is None and time.monotonic() < deadline
+        time.sleep(pause)
+    return found
+
+
+def source_copy(folder):
+    """What a clone would hold, with any edits that are not committed yet."""
+    listed = command(["git", "ls-files", "--cached", "--others", "--exclude-standard"], cwd=ROOT)
+    for name in (name for name in listed.splitlines() if (ROOT / name).is_file()):
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(ROOT / name, folder / name)
+    return folder
+
+
+def pip_install(python, *arguments):
+    command([python, "-m", "pip", "install", "--constraint", ROOT / "constraints.txt", *arguments])

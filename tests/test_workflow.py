@@ -1,0 +1,122 @@
+"""The workflow itself, through real calls of Snakemake."""
+
+import os
+import re
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from helpers import BIN, ROOT, SHORT_PAPER, command, contents, run_times, snakemake
+
+pytestmark = pytest.mark.usefixtures("here")
+
+SWEEP = """
+sweeps:
+  mine:
+    N: 9
+    Ng: 3
+    alpha: 0.2
+    sigma: [0.5, 1]
+    seed: [1, 2]
+    steps: 1e5
+"""
+
+
+def sweeps(text, *arguments, **options):
+    Path("my config.yaml").write_text(text)
+    return snakemake("sweeps", "-c2", *arguments, "--configfile", "my config.yaml", **options)
+
+
+def jobs(output):
+    return set(re.findall(r"^(?:local)?rule (\w+):", output, re.MULTILINE)) - {"sweeps"}
+
+
+def test_the_paper_and_sweeps_do_not_depend_on_the_cores():
+    shutil.copytree(ROOT / "examples", "examples")
+    school = (ROOT / "examples/school.yaml").read_text().split("sweeps:\n")[1]
+    text = SHORT_PAPER + SWEEP + school.replace("school.csv", "examples/school.csv")
+    Path("saved.yaml").write_bytes(b"\xef\xbb\xbf" + text.replace("\n", "\r\n").encode())
+    odd = "it's $HOME; a b"
+    for cores, results in [("1", "one"), ("32", odd)]:
+        options = ["--cores", cores, "--configfile", "saved.yaml", "--config", f"results={results}"]
+        output = snakemake(*options)
+    assert "strongly connected components" in output
+    for folder in ("paper", "sweeps", "runs"):
+        assert contents(f"one/{folder}") == contents(f"{odd}/{folder}")
+    for number in range(1, 6):
+        suffixes = {path.suffix for path in Path("one/paper/figures").glob(f"fig{number}_*")}
+        assert suffixes == {".png", ".pdf", ".csv", ".parquet"}
+    assert Path("one/sweeps/school/figures/mean_L.png").exists()
+    assert "Nothing to be done" in snakemake(*options)
+
+    assert jobs(snakemake("report", *options)) == {"report"}
+    report = Path(odd, "report.html").read_text()
+    assert report.count("<figcaption>") == len(contents(odd, "*.png"))
+    assert not re.search(r'(src|href)="(?!data:|#)|<script', report)
+    assert "K* is exact" in report and "matplotlib" in report and "burn_in" in report
+
+
+def test_only_what_is_new_is_simulated():
+    sweeps(SWEEP)
+    first, tables = run_times(), contents("results/sweeps")
+    assert "Nothing to be done" in sweeps(SWEEP.replace("[0.5, 1]", "[1, 0.50]"))
+
+    sweeps(SWEEP, "--config", "sweeps={mine: {seed: [3, 2, 1], steps: 1e5}}")
+    assert len(run_times()) == 6 and first.items() < run_times().items()
+    assert set(pd.read_csv("results/sweeps/mine/summary.csv").seeds) == {3}
+
+    all_six = run_times()
+    sweeps(SWEEP)
+    assert contents("results/sweeps") == tables and run_times() == all_six
+
+    next(iter(first)).unlink()
+    assert "simulate" in jobs(sweeps(SWEEP, "--dry-run"))
+
+
+@pytest.fixture
+def editable():
+    """A copy of the package that comes first on the path, as an environment and a folder."""
+    shutil.copytree(ROOT / "sis_core", "copy/sis_core")
+    return {**os.environ, "PYTHONPATH": str(Path("copy").resolve())}, Path("copy/sis_core")
+
+
+def test_restyling_a_figure_only_draws(editable):
+    env, package = editable
+    sweeps(SWEEP, env=env)
+    with (package / "figures/style.py").open("a") as file:
+        file.write('COLOURS = ("black",)\n')
+    assert jobs(sweeps(SWEEP, "--dry-run", env=env)) == {"draw_sweeps_mine"}
+
+
+def test_a_wrong_kernel_fails_the_workflow_and_keeps_the_tables(editable):
+    env, package = editable
+    source = package / "simulation/steppers.py"
+    source.write_text(source.read_text().replace("_links, alpha, sigma", "_links, alpha, 0 * sigma"))
+    assert "disagree with exact values" in sweeps(SWEEP, env=env, fails=True)
+    assert "FAILS" in Path("results/sweeps/mine/validation.csv").read_text()
+    assert Path("results/sweeps/mine/mean_L.csv").exists()
+    assert jobs(sweeps(SWEEP, env=env, fails=True)) == {"verdict"}
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [("N: 9", "N: 8", "line 4: sweeps.mine: N must be"), ("Ng: 3", "N: 9", "given twice")],
+)
+def test_a_bad_config_stops_before_any_job(old, new, message):
+    assert message in sweeps(SWEEP.replace(old, new), fails=True)
+    assert not Path("results").exists()
+
+
+def test_sis_run_reads_a_config_that_snakemake_cannot():
+    Path("wide.yaml").write_text(SWEEP, "utf-16")
+    output = command([BIN / "sis", "run", "sweeps", "--dry-run", "--configfile", "wide.yaml"])
+    assert "pool_sweeps_mine" in jobs(output)
+
+
+@pytest.mark.slow
+def test_the_longer_studies_draw_their_figures():
+    studies = ("plane", "asymmetry", "threshold", "shape", "fine_structure")
+    shorter = ", ".join(f"{name}: {{steps: 1e6}}" for name in studies)
+    snakemake("beyond", "--cores", "2", "--config", f"beyond={{{shorter}}}")
+    assert len(contents("results/beyond/figures", "*.pdf")) == len(studies)

@@ -52,7 +52,7 @@ def test_long_runs_show_their_progress(monkeypatch, capsys):
 
 
 def test_simulate_prints_the_apis_table(sis_command):
-    printed = pd.read_csv(io.StringIO(sis_command(f"{POINT} --csv").out), float_precision="round_trip")
+    printed = pd.read_csv(io.StringIO(sis_command(f"{POINT} --csv").out))
     expected = sis.simulate(sis.planted_tournament(15, 4), 0.1, steps=2e5).mean_L
     pd.testing.assert_frame_equal(printed, expected, check_exact=True)
     assert sis_command(POINT.replace("--alpha 0.1", "--R0 1.4")).out == sis_command(POINT).out

@@ -43,7 +43,7 @@ def test_tables_have_the_contracts_columns_in_both_formats():
         table = pd.read_parquet(f"results/sweeps/a/{name}.parquet")
         columns = f"N Ng alpha sigma lag {further}".split()
         assert table.columns[: len(columns)].tolist() == columns
-        csv = pd.read_csv(f"results/sweeps/a/{name}.csv", float_precision="round_trip")
+        csv = pd.read_csv(f"results/sweeps/a/{name}.csv")
         pd.testing.assert_frame_equal(csv, table, check_exact=True)
 
 
@@ -138,7 +138,7 @@ def test_runs_stored_in_format_1_still_open(kind):
     """The files in format1 must never be written again: they stand for those that users have."""
     stored = ROOT / "tests" / "format1"
     (folder,) = stored.glob(f"runs/*_{kind}*/*/seed1_*")
-    expected = pd.read_csv(stored / f"{kind}.csv", float_precision="round_trip")
+    expected = pd.read_csv(stored / f"{kind}.csv")
     for result in (sis.load_run(folder), sis.analyse(folder)):
         pd.testing.assert_frame_equal(result.moments[expected.columns], expected)
         assert result.network.groups.tolist()[:4] == ([1, 1, 2, 2] if kind == "planted" else [1, 0, 2, 2])

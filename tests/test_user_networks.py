@@ -89,7 +89,7 @@ def test_sparse_numbers_are_labels_and_weights_default_to_one():
         ("who,whom\nann,7\n7,NA\n", "line 1: cannot tell whether .* header"),
         ("", "has no rows"),
         (b"PK\x03\x04", "spreadsheet"),
-        (gzip.compress(CLEAN.encode())[:-12], "cannot be read"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-12], "cannot be read"),
     ],
 )
 def test_bad_edge_lists_name_the_line(content, message):
@@ -122,7 +122,7 @@ def test_groups_from_a_file(text):
 
 def test_two_of_many_groups_must_be_chosen():
     Path("groups.csv").write_text("node,class\nann,x\n7,y\nNA,z\n007,z\n")
-    with pytest.raises(sis.InputError, match="x, y, z; two are needed"):
+    with pytest.raises(sis.InputError, match="line 2: node 'ann' is in a third group"):
         load(CLEAN, "groups.csv")
     chosen = load(CLEAN, {"file": "groups.csv", "use": ["z", "x"]})
     assert members_of(chosen) == [{"NA", "007"}, {"ann"}]

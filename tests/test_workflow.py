@@ -1,6 +1,5 @@
 """The workflow itself, through real calls of Snakemake."""
 
-import os
 import re
 import shutil
 from pathlib import Path
@@ -32,32 +31,34 @@ def jobs(output):
     return set(re.findall(r"^(?:local)?rule (\w+):", output, re.MULTILINE)) - {"sweeps"}
 
 
-def test_the_paper_and_sweeps_do_not_depend_on_the_cores():
-    shutil.copytree(ROOT / "examples", "examples")
-    school = (ROOT / "examples/school.yaml").read_text().split("sweeps:\n")[1]
-    text = SHORT_PAPER + SWEEP + school.replace("school.csv", "examples/school.csv")
-    Path("saved.yaml").write_bytes(b"\xef\xbb\xbf" + text.replace("\n", "\r\n").encode())
-    odd = "it's $HOME; a b"
-    for cores, results in [("1", "one"), ("32", odd)]:
-        options = ["--cores", cores, "--configfile", "saved.yaml", "--config", f"results={results}"]
-        output = snakemake(*options)
-    assert "strongly connected components" in output
-    for folder in ("paper", "sweeps", "runs"):
-        assert contents(f"one/{folder}") == contents(f"{odd}/{folder}")
+def test_the_paper_is_drawn_validated_and_reported():
+    Path("saved.yaml").write_bytes(b"\xef\xbb\xbf" + SHORT_PAPER.replace("\n", "\r\n").encode())
+    results = Path("it's $HOME; a b")
+    options = ["--cores", "2", "--configfile", "saved.yaml", "--config", f"results={results}"]
+    snakemake("all", "report", *options)
     for number in range(1, 6):
-        suffixes = {path.suffix for path in Path("one/paper/figures").glob(f"fig{number}_*")}
+        suffixes = {path.suffix for path in results.glob(f"paper/figures/fig{number}_*")}
         assert suffixes == {".png", ".pdf", ".csv", ".parquet"}
-    assert Path("one/sweeps/school/figures/mean_L.png").exists()
-    assert "Nothing to be done" in snakemake(*options)
-
-    assert jobs(snakemake("report", *options)) == {"report"}
-    report = Path(odd, "report.html").read_text()
-    assert report.count("<figcaption>") == len(contents(odd, "*.png"))
+    report = (results / "report.html").read_text()
+    assert report.count("<figcaption>") == 5
     assert not re.search(r'(src|href)="(?!data:|#)|<script', report)
     assert "K* is exact" in report and "matplotlib" in report and "burn_in" in report
+    assert "Nothing to be done" in snakemake(*options)
 
 
-def test_only_what_is_new_is_simulated():
+@pytest.mark.slow
+def test_tables_and_figures_do_not_depend_on_the_cores():
+    Path("mine.yaml").write_text(SHORT_PAPER + SWEEP)
+    files = ["--configfile", "mine.yaml", ROOT / "examples/school.yaml"]
+    for cores in ("1", "32"):
+        output = snakemake("--cores", cores, *files, "--config", f"results=on{cores}")
+    assert "strongly connected components" in output
+    assert Path("on1/sweeps/school/figures/mean_L.png").exists()
+    for folder in ("paper", "sweeps", "runs"):
+        assert contents(f"on1/{folder}") == contents(f"on32/{folder}")
+
+
+def test_only_what_is_new_is_simulated(package):
     sweeps(SWEEP)
     first, tables = run_times(), contents("results/sweeps")
     assert "Nothing to be done" in sweeps(SWEEP.replace("[0.5, 1]", "[1, 0.50]"))
@@ -70,33 +71,39 @@ def test_only_what_is_new_is_simulated():
     sweeps(SWEEP)
     assert contents("results/sweeps") == tables and run_times() == all_six
 
+    with (package / "figures/style.py").open("a") as file:
+        file.write('COLOURS = ("black",)\n')
+    assert jobs(sweeps(SWEEP, "--dry-run")) == {"draw_sweeps_mine"}
     next(iter(first)).unlink()
     assert "simulate" in jobs(sweeps(SWEEP, "--dry-run"))
 
 
 @pytest.fixture
-def editable():
-    """A copy of the package that comes first on the path, as an environment and a folder."""
-    shutil.copytree(ROOT / "sis_core", "copy/sis_core")
-    return {**os.environ, "PYTHONPATH": str(Path("copy").resolve())}, Path("copy/sis_core")
+def package(monkeypatch):
+    """A copy of the package, which the workflow then uses."""
+    copy = Path("copy").resolve()
+    for name in ("sis_core", "workflow", "profiles"):
+        shutil.copytree(ROOT / name, copy / name)
+    for name in ("Snakefile", "config.yaml"):
+        shutil.copy(ROOT / name, copy)
+    monkeypatch.setattr("helpers.ROOT", copy)
+    monkeypatch.setenv("PYTHONPATH", str(copy))
+    return copy / "sis_core"
 
 
-def test_restyling_a_figure_only_draws(editable):
-    env, package = editable
-    sweeps(SWEEP, env=env)
-    with (package / "figures/style.py").open("a") as file:
-        file.write('COLOURS = ("black",)\n')
-    assert jobs(sweeps(SWEEP, "--dry-run", env=env)) == {"draw_sweeps_mine"}
-
-
-def test_a_wrong_kernel_fails_the_workflow_and_keeps_the_tables(editable):
-    env, package = editable
+def test_a_wrong_kernel_fails_the_workflow_and_keeps_the_tables(package):
     source = package / "simulation/steppers.py"
     source.write_text(source.read_text().replace("_links, alpha, sigma", "_links, alpha, 0 * sigma"))
-    assert "disagree with exact values" in sweeps(SWEEP, env=env, fails=True)
+    assert "disagree with exact values" in sweeps(SWEEP, fails=True)
     assert "FAILS" in Path("results/sweeps/mine/validation.csv").read_text()
     assert Path("results/sweeps/mine/mean_L.csv").exists()
-    assert jobs(sweeps(SWEEP, env=env, fails=True)) == {"verdict"}
+    assert jobs(sweeps(SWEEP, fails=True)) == {"verdict"}
+
+
+def test_a_checkout_that_is_not_built_says_how_to_build_it(package):
+    for kernel in package.glob("_kernels/*.so"):
+        kernel.unlink()
+    assert "make setup" in sweeps(SWEEP, fails=True)
 
 
 @pytest.mark.parametrize(

@@ -17,6 +17,7 @@ from sis_core.networks.graph import clean_label
 
 _ALLOWED = "two lists of node labels, a file of node and group, or {file: ..., use: [A, B]}"
 _NO_GROUP = {"", "0"}
+TITLE = -1  # the group of a first cell that was skipped as a title or header
 _GROUP_COLUMNS = {"group", "groups", "class", "community", "cluster"}
 
 
@@ -52,7 +53,13 @@ def mark_groups(labels: list[str], members: list[Member]) -> NDArray[np.uint8]:
     """Each node's group: 1, 2, or 0 for neither."""
     wanted: dict[str, Member] = {}
     for member in members:
-        if wanted.setdefault(member.label, member).group != member.group:
+        if member.group == TITLE:
+            if member.label in labels:
+                raise InputError(
+                    f"{member.where}: node '{member.label}' is in a third group, or in none. "
+                    "Choose two with groups: {file: ..., use: [first, second]}."
+                )
+        elif wanted.setdefault(member.label, member).group != member.group:
             raise InputError(
                 f"{member.where}: node '{member.label}' is in two groups. Keep it in one."
             )
@@ -87,13 +94,15 @@ def _read_file(path: Path, use: list[str] | None, notes: list[str]) -> list[Memb
         entries.append((number, clean_label(cells[node_column]), name))
 
     sizes = Counter(name for _, _, name in entries)
+    titles = []
     if use is None:
         # Titles and headers look like groups of one, above the two real groups.
         while len(sizes.keys() - _NO_GROUP) > 2 and entries[0][0] <= 6:
-            number, _, name = entries[0]
+            number, label, name = entries[0]
             if name.isdigit() or (name and sizes[name] > 1):
                 break
             notes.append(f"Line {number} of {path.name} was skipped as a title or header.")
+            titles.append(Member(label, TITLE, f"{path}, line {number}"))
             sizes -= Counter([entries.pop(0)[2]])
         names = sizes.keys() - {""}
         use = sorted(names if len(names) == 2 else names - _NO_GROUP, key=_group_order)
@@ -106,7 +115,7 @@ def _read_file(path: Path, use: list[str] | None, notes: list[str]) -> list[Memb
         notes.append(f"Group 1 is '{use[0]}', and group 2 is '{use[1]}'.")
     number_of = {use[0]: 1, use[1]: 2}
     grouped = {label for _, label, name in entries if name in number_of}
-    return [
+    return titles + [
         Member(label, number_of.get(name, 0), f"{path}, line {number}")
         for number, label, name in entries
         if label in grouped

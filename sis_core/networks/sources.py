@@ -10,7 +10,7 @@ import numpy as np
 from sis_core.errors import InputError
 from sis_core.networks.edge_list import read_edge_list
 from sis_core.networks.graph import Edges, Graph, canonical_graph, clean_label
-from sis_core.networks.groups import mark_groups, read_groups
+from sis_core.networks.groups import TITLE, mark_groups, read_groups
 
 
 def load_network(source: Any, groups: Any) -> Graph:
@@ -31,7 +31,8 @@ def graph_with_notes(source: Any, groups: Any, need_groups: bool = True) -> tupl
     notes: list[str] = []
     members = read_groups(groups, notes) if need_groups or groups else []
     if isinstance(source, str | os.PathLike):
-        edges = read_edge_list(Path(source), {member.label for member in members})
+        known = {member.label for member in members if member.group != TITLE}
+        edges = read_edge_list(Path(source), known)
     else:
         edges = _from_networkx(source) if hasattr(source, "is_directed") else _from_matrix(source)
         for edge in np.flatnonzero(~np.isfinite(edges.weight) | (edges.weight < 0))[:1]:

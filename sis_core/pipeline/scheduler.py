@@ -48,7 +48,7 @@ SCHEDULERS = {
         "qselect",
         "qsub -N sis -V -S /bin/sh -j oe -o {output}/ -l walltime={clock},mem={mb}mb",
         r"^(\d+\S*)",
-        "qselect -u {user} -s EHQRSTW",
+        "qselect -u {user} -s EHQRTW",
         "qdel",
     ),
 }

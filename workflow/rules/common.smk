@@ -3,9 +3,13 @@ import sys
 from contextlib import contextmanager
 from pathlib import Path
 
-from sis_core.errors import InputError
-from sis_core.pipeline.costs import DRAWING, pool_cost
-from sis_core.pipeline.plan import Plan, config_layers, sources
+try:
+    from sis_core.errors import InputError
+    from sis_core.pipeline.costs import DRAWING, pool_cost
+    from sis_core.pipeline.plan import Plan, config_layers, sources
+except ImportError as error:
+    print(f"error: {error}. Run `make setup`, then use .venv/bin/snakemake.", file=sys.stderr)
+    sys.exit(2)
 
 # The generic cluster profile has no other way to find this Python.
 os.environ["SIS_PYTHON"] = sys.executable

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from sis_core.networks.tournament import Tournament
 
-from .timing import Contender
+from .timing import Contender, timed
 
 _SOURCE = Path(__file__).with_suffix(".c")
 
@@ -39,4 +39,4 @@ def baseline(name: str, network: Tournament, alpha: float, sigma: float, steps: 
         mean_infected(name, links, network.N, alpha, sigma, steps)
         return steps
 
-    return run
+    return timed(run)

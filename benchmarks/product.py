@@ -8,7 +8,7 @@ from sis_core.runs import Run, check_settings
 from sis_core.simulation.simulation import Simulation
 from sis_core.simulation.steppers import Network, make_stepper
 
-from .timing import Contender
+from .timing import Contender, timed
 
 
 def bare_stepper(network: Network, alpha: float, sigma: float, steps: int) -> Contender:
@@ -20,7 +20,7 @@ def bare_stepper(network: Network, alpha: float, sigma: float, steps: int) -> Co
         return blocks * BLOCK_STEPS
 
     run(1 + 20 * network.N // BLOCK_STEPS)
-    return run
+    return timed(run)
 
 
 def whole_run(network: Network, alpha: float, sigma: float, steps: int) -> Contender:
@@ -35,4 +35,4 @@ def whole_run(network: Network, alpha: float, sigma: float, steps: int) -> Conte
         Pool(point, settings).add(simulation.measurement.sums())
         return simulation.steps_taken
 
-    return run
+    return timed(run)

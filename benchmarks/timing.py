@@ -1,35 +1,46 @@
 """Time contenders in turns, so that a busy machine slows them all alike."""
 
-import os
+import resource
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from sis_core.arrays import Arrays
+from sis_core.arrays import Array, Arrays
 
-# Does its work, and returns the number of state changes that it made.
+# Does some work, and returns the nanoseconds of CPU that each state change took.
 Contender = Callable[[], float]
 
 
 def cpu_seconds() -> float:
-    times = os.times()
-    return time.process_time() + times.children_user + times.children_system
+    children = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return time.process_time() + children.ru_utime + children.ru_stime
+
+
+def timed(work: Callable[[], float]) -> Contender:
+    """`work` returns the number of state changes that it made."""
+
+    def run() -> float:
+        start, changes = cpu_seconds(), work()
+        return 1e9 * (cpu_seconds() - start) / changes
+
+    return run
 
 
 def race(contenders: Mapping[str, Contender], rounds: int) -> Arrays:
-    """Nanoseconds of CPU per state change, in each round."""
-    times: dict[str, list[float]] = {name: [] for name in contenders}
-    for _ in range(rounds):
-        for name, contender in contenders.items():
-            start = cpu_seconds()
-            changes = contender()
-            times[name].append(1e9 * (cpu_seconds() - start) / changes)
-    return {name: np.array(each) for name, each in times.items()}
+    times = [[contender() for contender in contenders.values()] for _ in range(rounds)]
+    return dict(zip(contenders, np.transpose(times), strict=True))
+
+
+def ratio(numerator: Array, denominator: Array) -> str:
+    """The median over the rounds, and the quartiles."""
+    low, median, high = map(_cell, np.percentile(numerator / denominator, [25, 50, 75]))
+    return f"{median} ({low}–{high})"
 
 
 class Usage(NamedTuple):
@@ -61,12 +72,13 @@ def measure(command: Sequence[str], folder: Path) -> Usage:
     )
 
 
-def print_table(title: str, header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
-    def cell(value: object) -> str:
-        if isinstance(value, float):
-            return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
-        return str(value)
+def _cell(value: object) -> str:
+    if isinstance(value, float):
+        return f"{float(f'{value:.3g}'):,.0f}" if value >= 100 else f"{value:.3g}"
+    return str(value)
 
+
+def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     print(f"\n{title}\n")
-    for row in [header, ["---"] * len(header), *rows]:
-        print(f"| {' | '.join(map(cell, row))} |", flush=True)
+    for row in chain([header, ["---"] * len(header)], rows):
+        print(f"| {' | '.join(map(_cell, row))} |", flush=True)

@@ -33,10 +33,11 @@ def random_weights(N: int, hubs: bool = False, decades: int = 0) -> Any:
 def cases() -> Iterator[tuple[str, Any, float]]:
     """Each with alpha as a multiple of its threshold."""
     yield "random", random_weights(100), 2
+    yield "random", random_weights(10**4), 1.1
     yield "random", random_weights(10**4), 2
     yield "random", random_weights(10**4), 50
     yield "hubs", random_weights(10**4, hubs=True), 5
-    yield "hubs", random_weights(10**4, hubs=True), 200
+    yield "hubs", random_weights(10**4, hubs=True), 50
     yield "six decades", random_weights(10**4, decades=6), 2
     yield "six decades", random_weights(10**4, decades=6), 50
     yield "random", random_weights(10**6), 2

@@ -19,7 +19,7 @@ def bare_stepper(network: Network, alpha: float, sigma: float, steps: int) -> Co
             stepper.fill(events)
         return blocks * BLOCK_STEPS
 
-    run(1 + 20 * network.N // BLOCK_STEPS)
+    run(32 + 20 * network.N // BLOCK_STEPS)  # into the stationary state
     return timed(run)
 
 

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 import sis_core as sis
 from sis_core import theory
+from sis_core.simulation.graph_stepper import PATIENCE, GraphStepper
 from sis_core.simulation.steppers import make_stepper
 from sis_core.simulation.twin import twin_events
 
@@ -47,10 +48,19 @@ def test_tournament_flips_follow_the_master_equation(alpha, sigma):
 
 @pytest.mark.parametrize("sigma", [0, 0.4, 1])
 @pytest.mark.parametrize(("alpha", "decades"), [(0, 1), (0.1, 1), (0.6, 1), (0.5, 6), (30, 2)])
-def test_graph_flips_follow_the_master_equation(alpha, decades, sigma):
+@pytest.mark.parametrize("patience", [0, 10**15], ids=["tracking", "blind"])
+def test_graph_flips_follow_the_master_equation(patience, alpha, decades, sigma):
     for seed in range(2):
-        graph = random_digraph(seed, decades)
-        assert follows_chain(events_of(graph, alpha, sigma, 400_000), exact(graph, alpha, sigma), 6)
+        graph, events = random_digraph(seed, decades), np.empty(200_000, np.int32)
+        GraphStepper(graph, alpha, sigma, (seed,), patience).fill(events)
+        assert follows_chain(events, exact(graph, alpha, sigma), 6)
+
+
+@pytest.mark.parametrize(("alpha", "tracks"), [(0, True), (0.5, False), (1e90, True)])
+def test_the_graph_stepper_tracks_once_blind_attempts_are_mostly_wasted(alpha, tracks):
+    stepper = make_stepper(random_digraph(0, 1, 200), alpha / 30, 1, 1)
+    stepper.fill(np.empty(10**5, np.int32))
+    assert ("order" in stepper.state()) == tracks
 
 
 @pytest.mark.parametrize("network", [SEVEN, random_digraph(0, 1, 7)])
@@ -80,16 +90,22 @@ def test_links_kept_as_bits_give_the_exact_current():
     assert not within_errors(row["mean"], row.mean_se, theory.mean_L1(1023, 0.0016, 0.7, 341**2))
 
 
-@given(st.booleans(), sigmas, st.lists(st.integers(0, 2500), min_size=1, max_size=6))
-def test_blocks_and_restarts_leave_the_trajectory_alone(on_graph, sigma, sizes):
-    network = random_digraph(3, 3) if on_graph else SEVEN
-    stepper, pieces = make_stepper(network, 0.4, sigma, 1), []
+@pytest.mark.parametrize("patience", [None, 0, 2000, PATIENCE])
+@given(sigmas, st.sampled_from([0.01, 0.4, 9]), st.lists(st.integers(0, 2500), min_size=1, max_size=6))
+def test_blocks_and_restarts_leave_the_trajectory_alone(patience, sigma, alpha, sizes):
+    def fresh():
+        if patience is None:
+            return make_stepper(SEVEN, alpha, sigma, 1)
+        return GraphStepper(random_digraph(3, 3), alpha, sigma, (1,), patience)
+
+    stepper, pieces, whole = fresh(), [], np.empty(sum(sizes), np.int32)
     for size in sizes:
         pieces.append(np.empty(size, np.int32))
         stepper.fill(pieces[-1])
-        state, stepper = stepper.state(), make_stepper(network, 0.4, sigma, 1)
+        state, stepper = stepper.state(), fresh()
         stepper.restore(state)
-    assert (np.concatenate(pieces) == events_of(network, 0.4, sigma, sum(sizes))).all()
+    fresh().fill(whole)
+    assert (np.concatenate(pieces) == whole).all()
 
 
 def test_seeds_and_parameters_have_streams_of_their_own():

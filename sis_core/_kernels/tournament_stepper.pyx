@@ -128,7 +128,7 @@ cdef void move(Chain *chain, const Cell *links) noexcept nogil:
         susceptible, word = plan.susceptible[k], plan.word[k]
         recoveries = susceptible - border
         # One by one, because a wide load would wait for the last infection's narrow stores.
-        for place in range(COPIED):
+        for place in range(<size_t>COPIED):
             chain.flips[t + place] = (<volatile uint16_t *>slots)[border + place]
         if recoveries > COPIED:
             memcpy(&chain.flips[t], &slots[border], recoveries * sizeof(uint16_t))

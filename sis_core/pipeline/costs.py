@@ -40,7 +40,7 @@ def run_cost(case: Case, edges: int = 0) -> Cost:
         step_ns = 15 if point.N < 2000 else 40
         set_up, network_mb = 6e-8 * point.N**2, point.N**2 / 1.5e6
     else:
-        step_ns = 100 if edges < 10**5 else 600
+        step_ns = 150 if edges < 10**6 else 600
         set_up, network_mb = 3e-7 * edges, (80 * edges + 200 * point.N) / 1e6
     step_ns += 2 * len(settings.distribution_lags) + 30 * settings.plane_currents
     measuring = (step_ns + 0.15 * len(settings.lags)) * settings.steps + 50 * settings.trace_steps

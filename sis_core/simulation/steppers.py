@@ -5,11 +5,11 @@ from functools import cache
 
 import numpy as np
 
-from sis_core._kernels.graph_stepper import GraphStepper, Layer
 from sis_core._kernels.tournament_stepper import STREAMS, TournamentStepper
-from sis_core.networks.graph import Edges, Graph, canonical_graph, check_rate
+from sis_core.networks.graph import Edges, Graph, canonical_graph
 from sis_core.networks.tournament import Tournament, build_tournament
 from sis_core.runs import USER_NETWORK
+from sis_core.simulation.graph_stepper import GraphStepper
 from sis_core.streams import Key, stream_states
 
 Network = Tournament | Graph
@@ -28,13 +28,7 @@ def make_stepper(network: Network, alpha: float, sigma: float, seed: int) -> Ste
     key = stream_key(network, alpha, sigma, seed)
     if isinstance(network, Tournament):
         return TournamentStepper(network._links, alpha, sigma, stream_states(key, STREAMS))
-    check_rate(alpha, float(network._weight.max()))
-    # The rate from u to v is alpha ((1 + sigma) W_uv + (1 - sigma) W_vu) / 2: parallel edges.
-    layers = [Layer(network._first, network._target, network._weight, alpha * (1 + sigma) / 2)]
-    if sigma < 1:
-        back = network.weights().T.tocsr()
-        layers.append(Layer(back.indptr, back.indices, back.data, alpha * (1 - sigma) / 2))
-    return GraphStepper(layers, stream_states(key, 1)[0])
+    return GraphStepper(network, alpha, sigma, key)
 
 
 @cache
@@ -46,6 +40,9 @@ def fingerprint(kind: str) -> str:
     events = np.empty(4096, np.int32)
     for alpha, sigma in [(0.04, 0.0), (0.04, 0.5), (0.04, 1.0), (0.01, 1.0)]:
         make_stepper(network, alpha, sigma, 1).fill(events)
+        digest.update(events.data)
+    if isinstance(network, Graph):
+        GraphStepper(network, 0.04, 0.5, ("tracking",), patience=0).fill(events)
         digest.update(events.data)
     return digest.hexdigest()[:12]
 

@@ -1,4 +1,4 @@
-"""The same chain on any weighted digraph, exactly, in memory linear in the edges.
+"""The chain on any weighted digraph, at a cost that holds however few nodes can flip.
 
 An edge is sampled in whichever of two ways is cheaper for its rate:
 
@@ -16,6 +16,7 @@ import numpy as np
 cimport cython
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 
+from .alias cimport build_alias
 from .random cimport Generator, next_below, next_unit
 
 cdef double SLOW_RATE = 0.5
@@ -46,29 +47,6 @@ MEMBER = np.dtype(
 RATE_CLASS = np.dtype([("bound", "i8"), ("first", "i4"), ("infected", "i4")], align=True)
 
 
-cdef void build_alias(SlowEdge *edges, int32_t count, double total, int32_t *work) noexcept nogil:
-    """Turn rates, held in `keep`, into an alias table (Vose 1991)."""
-    cdef int32_t i, under, over, unders = 0, first_over = count
-    for i in range(count):
-        edges[i].keep = edges[i].keep / total * count
-        edges[i].alias = edges[i].target
-        if edges[i].keep < 1:
-            work[unders] = i
-            unders += 1
-        else:
-            first_over -= 1
-            work[first_over] = i
-    while unders and first_over < count:
-        unders -= 1
-        under, over = work[unders], work[first_over]
-        edges[under].alias = edges[over].target
-        edges[over].keep = (edges[over].keep + edges[under].keep) - 1
-        if edges[over].keep < 1:
-            first_over += 1
-            work[unders] = over
-            unders += 1
-
-
 cdef class Layer:
     """A CSR matrix whose weights, times `scale`, are rates."""
 
@@ -81,8 +59,8 @@ cdef class Layer:
 
 
 @cython.final
-cdef class GraphStepper:
-    """Starts with every node infected. An event is 2 * node, plus 1 for an infection."""
+cdef class TrackingStepper:
+    """An event is 2 * node, plus 1 for an infection."""
 
     cdef Py_ssize_t N, leaves
     cdef int64_t own_units
@@ -95,14 +73,14 @@ cdef class GraphStepper:
     cdef Member[::1] members
     cdef RateClass[::1] classes
 
-    def __init__(self, list layers, stream):
+    def __init__(self, list layers, infected, stream):
         self.N = (<Layer>layers[0]).first.shape[0] - 1
         self.stream = stream.copy()
         members = self.size_tables(layers)
         self.fill_tables(layers, members)
-        self.form_classes(members)
+        self.form_classes(members, infected)
         self.leaves = 1 << (int(self.N) - 1).bit_length()
-        self.set_infected(np.ones(self.N, np.uint8))
+        self.set_infected(infected)
 
     cdef size_tables(self, list layers):
         cdef Member[::1] members = np.zeros(self.N, MEMBER)
@@ -132,12 +110,16 @@ cdef class GraphStepper:
 
     cdef fill_tables(self, list layers, Member[::1] members):
         cdef int32_t[::1] work = np.empty(len(layers) * self.N, np.int32)
+        cdef int32_t[::1] alias = np.empty_like(work)
+        cdef double[::1] keep = np.empty(len(work))
+        cdef SlowEdge *own
         cdef Layer layer
         cdef Py_ssize_t node, edge, slow = 0, fast = 0
         cdef int32_t target
         cdef double rate
         cdef Member member
         for node in range(self.N):
+            member = members[node]
             for layer in layers:
                 for edge in range(layer.first[node], layer.first[node + 1]):
                     rate, target = layer.scale * layer.weight[edge], layer.target[edge]
@@ -146,18 +128,20 @@ cdef class GraphStepper:
                         self.fast_units[fast] = <int64_t>(rate / self.pressure_unit[target] + 0.5)
                         fast += 1
                     elif rate > 0:
-                        self.slow[slow].keep, self.slow[slow].target = rate, target
+                        keep[slow - member.first_edge], self.slow[slow].target = rate, target
                         slow += 1
-            member = members[node]
             if member.edges:
-                build_alias(&self.slow[member.first_edge], member.edges, member.slow_rate, &work[0])
+                build_alias(&keep[0], &alias[0], member.edges, member.slow_rate, &work[0])
+                own = &self.slow[member.first_edge]
+                for edge in range(member.edges):
+                    own[edge].keep, own[edge].alias = keep[edge], own[alias[edge]].target
 
-    cdef form_classes(self, members):
+    cdef form_classes(self, members, infected):
         own_rate = 1 + members["slow_rate"]
         _, class_of, sizes = np.unique(
             np.frexp(own_rate)[1], return_inverse=True, return_counts=True
         )
-        order = np.argsort(class_of, kind="stable")
+        order = np.lexsort((1 - infected, class_of))
         classes = np.zeros(len(sizes), RATE_CLASS)
         classes["first"] = np.cumsum(sizes) - sizes
         largest = np.maximum.reduceat(own_rate[order], classes["first"])
@@ -253,7 +237,7 @@ cdef class GraphStepper:
         return 2 * node + up
 
     def fill(self, int32_t[::1] events):
-        """Take len(events) steps."""
+        """Take len(events) steps, and return that number."""
         cdef Generator *stored = <Generator *>&self.stream[0]
         cdef Generator generator = stored[0]
         cdef Py_ssize_t t, node
@@ -264,6 +248,7 @@ cdef class GraphStepper:
                     node = self.attempt(&generator)
                 events[t] = self.flip(node)
         stored[0] = generator
+        return events.shape[0]
 
     def state(self):
         """Arrays from which `restore` continues the same trajectory."""

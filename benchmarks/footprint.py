@@ -67,7 +67,9 @@ def _memory(folder: Path) -> Iterator[Sequence[object]]:
     groups = ["--group1", *map(str, range(100)), "--group2", *map(str, range(100, 200))]
     for sigma in ("1", "0.5"):
         point = ["--alpha", "0.05", "--sigma", sigma, "--burn-in", "1e7", "--lags", "1", "1000"]
-        usage = measure([f"{BIN}/sis", "simulate", "--network", "large.csv", *groups, *point], folder)
+        usage = measure(
+            [f"{BIN}/sis", "simulate", "--network", "large.csv", *groups, *point], folder
+        )
         yield f"sis simulate: 10⁶ nodes, 10⁷ edges from CSV, σ = {sigma}", usage.cpu, usage.peak_mb
 
 

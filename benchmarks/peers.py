@@ -46,7 +46,11 @@ def eon(weights: Any, alpha: float) -> Contender:
     graph = nx.from_scipy_sparse_array(weights, create_using=nx.DiGraph)
     # Without weights, EoN takes a faster path.
     uniform = weights.data.min() == weights.data.max()
-    options = {"tau": alpha * weights.data[0]} if uniform else {"tau": alpha, "transmission_weight": "weight"}
+    options = (
+        {"tau": alpha * weights.data[0]}
+        if uniform
+        else {"tau": alpha, "transmission_weight": "weight"}
+    )
 
     def simulate(until: int) -> float:
         rng = np.random.default_rng(1)

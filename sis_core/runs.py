@@ -124,7 +124,7 @@ def check_settings(N: int, sizes: tuple[int, int], given: Mapping[str, Any]) -> 
         if not lags:
             raise InputError("lags is an empty list. Give a lag, or leave the key out.")
 
-    distribution_lags: tuple[int, ...] = (N // 2,) if N // 2 < steps else ()
+    distribution_lags: tuple[int, ...] = (N // 2,) if steps > N // 2 else ()
     if "distribution_lags" in given:
         distribution_lags = _check_lags(
             "distribution_lags", given["distribution_lags"], steps, limits.DISTRIBUTION_LAG_COUNT

@@ -29,7 +29,9 @@ def job_running(log_name):
     """The Slurm job that has a process of the simulation with this log, from its environment."""
     for process in Path("/proc").glob("[0-9]*"):
         try:
-            if (process / "cwd").resolve() == Path.cwd() and log_name in (process / "cmdline").read_text():
+            if (process / "cwd").resolve() == Path.cwd() and log_name in (
+                process / "cmdline"
+            ).read_text():
                 variables = (process / "environ").read_text().split("\0")
                 return next(v for v in variables if v.startswith("SLURM_JOB_ID=")).split("=")[1]
         except OSError:
@@ -38,22 +40,33 @@ def job_running(log_name):
 
 
 def resources_of(job):
-    fields = dict(f.split("=", 1) for f in command(["scontrol", "show", "job", job]).split() if "=" in f)
+    fields = dict(
+        f.split("=", 1) for f in command(["scontrol", "show", "job", job]).split() if "=" in f
+    )
     return fields["TimeLimit"], fields["MinMemoryNode"]
 
 
 @pytest.mark.parametrize("profile", IMPATIENT)
-def test_a_cancelled_job_is_retried_and_the_tables_match_a_local_run(profile, installed, local, here):
+def test_a_cancelled_job_is_retried_and_the_tables_match_a_local_run(
+    profile, installed, local, here
+):
     Path("config.yaml").write_text(SWEEPS)
     words = [installed / "sis", "run", "sweeps", "--profile", profile, *IMPATIENT[profile]]
     words += ["--latency-wait", "3", "--seconds-between-status-checks", "2"]
-    with Path("said").open("w") as said, subprocess.Popen(words, stdout=said, stderr=said) as workflow:
+    with (
+        Path("said").open("w") as said,
+        subprocess.Popen(words, stdout=said, stderr=said) as workflow,
+    ):
         try:
-            wait_for(lambda: any(Path("results/runs").glob("N21*/*/*/checkpoint.parquet")), workflow)
+            wait_for(
+                lambda: any(Path("results/runs").glob("N21*/*/*/checkpoint.parquet")), workflow
+            )
             cancelled = job_running("logs/simulate/N21_")
             first = resources_of(cancelled)
             command(["scancel", cancelled])
-            retry = wait_for(lambda: {job_running("logs/simulate/N21_")} - {cancelled, None}, workflow, pause=0.2)
+            retry = wait_for(
+                lambda: {job_running("logs/simulate/N21_")} - {cancelled, None}, workflow, pause=0.2
+            )
             second = resources_of(*retry)
             assert workflow.wait(900) == 0
         finally:

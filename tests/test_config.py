@@ -15,7 +15,9 @@ BASE = {"N": "9", "Ng": "3", "alpha": "0.2", "steps": "1000"}
 
 
 def sweep_text(**changes):
-    lines = [f"    {key}: {value}\n" for key, value in (BASE | changes).items() if value is not None]
+    lines = [
+        f"    {key}: {value}\n" for key, value in (BASE | changes).items() if value is not None
+    ]
     return "sweeps:\n  mine:\n" + "".join(lines)
 
 

@@ -30,7 +30,7 @@ def test_a_portable_build_from_a_git_url_gives_the_same_numbers(here, monkeypatc
     pip_install(BIN / "python", "--no-deps", "--target", "site", f"git+{source.as_uri()}")
     assert Path("site/sis_core/_workflow/Snakefile").exists()
 
-    point = "simulate --N 601 --Ng 99 --R0 2 --sigma 0.7 --steps 1e6 --csv".split()
+    point = ["simulate", "--N=601", "--Ng=99", "--R0=2", "--sigma=0.7", "--steps=1e6", "--csv"]
     expected = command([BIN / "sis", *point])
     monkeypatch.setenv("PYTHONPATH", "site")
     script = "from sis_core._kernels.tournament_stepper import *; print(INSTRUCTION_SET)"

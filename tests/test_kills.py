@@ -49,7 +49,8 @@ def test_a_killed_workflow_goes_on_and_gives_the_same_bytes(number):
 
 
 def test_kills_while_files_are_being_written_leave_nothing_that_passes_for_whole():
-    text = "sweeps: {a: {N: 9, Ng: 3, alpha: 0.2, seed: {from: 1, to: 24}, steps: 3e5, trace_steps: all}}"
+    grid = "N: 9, Ng: 3, alpha: 0.2, seed: {from: 1, to: 24}, steps: 3e5, trace_steps: all"
+    text = f"sweeps: {{a: {{{grid}}}}}"
     simulate_and_pool(plan_of(f"results: unbroken\n{text}"))
     plan = plan_of(f"checkpoint_seconds: 0\n{text}")
     plan.write_specs()

@@ -127,5 +127,7 @@ def test_pooling_holds_one_run_at_a_time():
         tracemalloc.stop()
         return most
 
-    one_run = sum(a.nbytes for a in sis.simulate(sis.planted_tournament(9, 3), 0.2, steps=1e4)._sums.values())
+    one_run = sum(
+        a.nbytes for a in sis.simulate(sis.planted_tournament(9, 3), 0.2, steps=1e4)._sums.values()
+    )
     assert peak(60) - peak(10) < 10 * one_run

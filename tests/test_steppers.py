@@ -91,7 +91,9 @@ def test_links_kept_as_bits_give_the_exact_current():
 
 
 @pytest.mark.parametrize("patience", [None, 0, 2000, PATIENCE])
-@given(sigmas, st.sampled_from([0.01, 0.4, 9]), st.lists(st.integers(0, 2500), min_size=1, max_size=6))
+@given(
+    sigmas, st.sampled_from([0.01, 0.4, 9]), st.lists(st.integers(0, 2500), min_size=1, max_size=6)
+)
 def test_blocks_and_restarts_leave_the_trajectory_alone(patience, sigma, alpha, sizes):
     def fresh():
         if patience is None:

@@ -141,7 +141,9 @@ def test_runs_stored_in_format_1_still_open(kind):
     expected = pd.read_csv(stored / f"{kind}.csv")
     for result in (sis.load_run(folder), sis.analyse(folder)):
         pd.testing.assert_frame_equal(result.moments[expected.columns], expected)
-        assert result.network.groups.tolist()[:4] == ([1, 1, 2, 2] if kind == "planted" else [1, 0, 2, 2])
+        assert result.network.groups.tolist()[:4] == (
+            [1, 1, 2, 2] if kind == "planted" else [1, 0, 2, 2]
+        )
     assert sis.load_run(folder).table("microstates")["count"].sum() == 1000
 
 

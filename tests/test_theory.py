@@ -46,7 +46,7 @@ def test_stationary_formulas_solve_the_master_equation(model):
     plane = theory.plane_probability(N, 2, alpha, *np.indices((3, 3))).ravel()
     assert plane == pytest.approx(np.bincount(3 * chain.n1 + chain.n2, chain.stationary), **close)
     L1 = theory.mean_L1(N, alpha, sigma, network.net_links())
-    assert L1 == pytest.approx(chain.mean_L(1)[0], **close)
+    assert pytest.approx(chain.mean_L(1)[0], **close) == L1
 
 
 @given(models)

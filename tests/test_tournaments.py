@@ -13,7 +13,7 @@ from sis_core.networks import tournament
 
 def assert_regular(network):
     A = network.adjacency()
-    assert (A + A.T == 1 - np.eye(network.N)).all()
+    assert (1 - np.eye(network.N) == A + A.T).all()
     assert (A.sum(axis=1) == network.N // 2).all()
 
 

@@ -15,7 +15,13 @@ import sis_core as sis
 
 pytestmark = pytest.mark.usefixtures("here")
 
-EDGES = {("ann", "José"): 1.5, ("José", "NA"): 2, ("NA", "007"): 0.25, ("007", "7"): 4, ("7", "ann"): 1}
+EDGES = {
+    ("ann", "José"): 1.5,
+    ("José", "NA"): 2,
+    ("NA", "007"): 0.25,
+    ("007", "7"): 4,
+    ("7", "ann"): 1,
+}
 GROUPS = [["ann", 7], ["NA"]]
 CLEAN = "".join(f"{u},{v},{weight}\n" for (u, v), weight in EDGES.items())
 HEADED = "source,target,weight\n" + CLEAN
@@ -113,7 +119,8 @@ def test_bad_groups_name_the_label(groups, message):
 
 
 @pytest.mark.parametrize(
-    "text", ["ann,1\n7,1\nNA,2\n", "node;group\nNA;b\nann;a\n7;a\n", "Classes\nann 1\n7 1\nNA 2\n007 0\n"]
+    "text",
+    ["ann,1\n7,1\nNA,2\n", "node;group\nNA;b\nann;a\n7;a\n", "Classes\nann 1\n7 1\nNA 2\n007 0\n"],
 )
 def test_groups_from_a_file(text):
     Path("groups.csv").write_text(text)
@@ -154,9 +161,16 @@ def test_networkx_and_scipy_give_the_same_network_as_a_file():
     digraph = nx.DiGraph()
     digraph.add_weighted_edges_from(rows[::-1])
     u, v, weight = zip(*rows, strict=True)
-    for source in (digraph, sparse.csr_matrix((weight, (u, v))), sparse.coo_array((weight, (u, v)))):
+    for source in (
+        digraph,
+        sparse.csr_matrix((weight, (u, v))),
+        sparse.coo_array((weight, (u, v))),
+    ):
         assert sis.load_network(source, groups)._digest == from_file._digest
-    assert edges_of(sis.load_network(nx.path_graph(2), [[0], [1]])) == {("0", "1"): 1, ("1", "0"): 1}
+    assert edges_of(sis.load_network(nx.path_graph(2), [[0], [1]])) == {
+        ("0", "1"): 1,
+        ("1", "0"): 1,
+    }
     digraph.add_edge(0, 2)
     with pytest.raises(sis.InputError, match="'0' -> '2' has a weight that is missing"):
         sis.load_network(digraph, groups)

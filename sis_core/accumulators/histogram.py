@@ -1,6 +1,7 @@
 """Counts on a window of integer bins that widens to cover what has been seen."""
 
 from collections.abc import Sequence
+from typing import ClassVar
 
 import numpy as np
 
@@ -19,7 +20,7 @@ class Histogram(Resumable):
     is centred on 0 and also keeps c(x) c(-x) / m, for the covariance of opposite bins.
     """
 
-    STATE = ("low", "current", "count", "square", "mirror")
+    STATE: ClassVar[tuple[str, ...]] = ("low", "current", "count", "square", "mirror")
 
     def __init__(self, dimensions: int, mirrored: bool = False) -> None:
         self.mirrored = mirrored

@@ -83,7 +83,7 @@ class MicrostateTables:
         point = self._run.point
         i, j = np.triu_indices(self._N, 1)
         batches = np.column_stack(
-            [self._circulation(*pair).sum(axis=1) for pair in zip(i, j, strict=True)]
+            [self._circulation(*pair).sum(axis=1) for pair in combinations(range(self._N), 2)]
         )
         link, omega_hat = np.full(len(i), np.nan), np.nan
         if self._links is not None:

@@ -110,9 +110,10 @@ class _Converter:
         self._aliased: dict[int, Any] = {}
 
     def convert(self, node: Any) -> Any:
-        if node is None or isinstance(node, yaml.ScalarNode):
-            empty = node is None or (not node.style and node.value in ("", "~"))
-            return None if empty else node.value
+        if node is None:
+            return None
+        if isinstance(node, yaml.ScalarNode):
+            return None if not node.style and node.value in ("", "~") else node.value
         if id(node) not in self._aliased:
             is_list = isinstance(node, yaml.SequenceNode)
             value = list(map(self.convert, node.value)) if is_list else self._mapping(node)

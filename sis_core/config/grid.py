@@ -82,7 +82,7 @@ class Grid:
         return merged
 
     def _read_network(self, sweep: Section, results: Path) -> str:
-        given: dict[str, Any] = {**sweep}
+        given = {str(key): value for key, value in sweep.items()}
         network = given.get("network", "planted")
         if network in KINDS:
             if "groups" in given:
@@ -120,8 +120,8 @@ class Grid:
                     point = Point(N, Ng, alpha, sigma, Ng2, self._kind, user.digest if user else "")
                     if self._settings.setdefault(point, settings) != settings:
                         raise InputError(
-                            f"points has N = {N}, Ng = {Ng}, alpha = {alpha}, sigma = {sigma} twice, "
-                            "with other steps or lags. Put the second in a sweep of its own."
+                            f"points has N = {N}, Ng = {Ng}, alpha = {alpha}, sigma = {sigma} "
+                            "twice, with other steps or lags. Put the second in a sweep of its own."
                         )
                     self._seeds.setdefault(point, set()).update(seeds)
 

@@ -61,7 +61,7 @@ def load_config(files: Sequence[Path], overrides: Mapping[str, Any] | None = Non
             earlier = merged.pop(key, {})
             merged[key] = _merge_section(key, earlier, value) if key in SECTIONS else value
 
-    top: dict[str, Any] = {**merged}
+    top = {str(key): value for key, value in merged.items()}
     with located(merged, ""):
         results = _results_folder(top.get("results", "results"))
         seconds = top.get("checkpoint_seconds", CHECKPOINT_SECONDS)

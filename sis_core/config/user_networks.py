@@ -48,11 +48,11 @@ def ingest(path: Path, groups: Any, beside: Path, results: Path) -> UserNetwork:
         files.append(groups["file"])
 
     # With the readers' own source in the key, a mended reader reads every file afresh.
-    readers = [*sorted(Path(sis_core.networks.__file__).parent.glob("*.py")), text_files.__file__]
+    readers = sorted(Path(sis_core.networks.__file__).parent.glob("*.py"))
     key = hashlib.sha256(repr(groups).encode())
-    for each in [*files, *readers]:
+    for each in [*files, *readers, Path(text_files.__file__)]:
         try:
-            with Path(each).open("rb") as file:
+            with each.open("rb") as file:
                 key.update(hashlib.file_digest(file, "sha256").digest())
         except OSError as error:
             raise InputError(f"{each} cannot be read: {error.strerror}.") from None

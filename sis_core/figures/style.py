@@ -80,9 +80,9 @@ def zero_line(axes: Axes) -> None:
     axes.axhline(0, color="0.7", linewidth=0.6, zorder=0)
 
 
-def legend_entries(axes: list[Axes], lines: dict[str, str]) -> dict[str, Any]:
+def legend_entries(axes: list[Axes], lines: dict[str, Any]) -> dict[str, Any]:
     """The labelled series, and a black sample of each style of line."""
-    entries = {}
+    entries: dict[str, Any] = {}
     for each in axes:
         handles, labels = each.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))

@@ -86,7 +86,7 @@ def _read_file(path: Path, use: list[str] | None, notes: list[str]) -> list[Memb
             node_column = 1 if group_column == 0 else 0
             table = table[place + 1 :]
             break
-    entries = []
+    entries: list[tuple[int, str, str]] = []
     for number, cells in table:
         if len(cells) > 2 and group_column == 1 and len(cells) != len(table[-1][1]) and entries:
             raise InputError(f"{path}, line {number}: expected a node and its group. Mend the row.")

@@ -49,5 +49,6 @@ def fingerprint(kind: str) -> str:
 
 def _trial_graph() -> Graph:
     edge = np.arange(60, dtype=np.int32)
-    edges = Edges(list("abcdefghijklm"), edge % 13, edge * edge % 11, 1.0 + edge % 30, [])
+    weights = (1 + edge % 30).astype(np.float64)
+    edges = Edges(list("abcdefghijklm"), edge % 13, edge * edge % 11, weights, [])
     return canonical_graph(edges, np.arange(13, dtype=np.uint8) % 3)

@@ -12,7 +12,7 @@ from sis_core.validation.verdicts import Comparison
 _SHORTEST_BATCH = 100
 
 
-def adequacy(case: Case) -> dict[str, Any]:
+def adequacy(case: Case, pooled: bool = True) -> dict[str, Any]:
     """Judged by the exact correlation time, so that a broken run cannot excuse itself."""
     point, settings = case.point, case.settings
     _, tau = mean_infected_noise(point.N, point.alpha)
@@ -20,7 +20,7 @@ def adequacy(case: Case) -> dict[str, Any]:
     return {
         "long_enough": batch >= max(_SHORTEST_BATCH, point.N, CORRELATION_TIMES_PER_BATCH * tau),
         "burnt_in": settings.burn_in >= 20 * point.N + 10 * tau,
-        "runs": len(case.seeds),
+        "runs": len(case.seeds) if pooled else 1,
     }
 
 

@@ -37,7 +37,7 @@ def rows_at(table: pd.DataFrame, point: Point) -> pd.DataFrame:
 def microstate_claims(cases: list[Case], tables: Tables) -> Iterator[Comparison]:
     cases = [case for case in cases if case.point.is_tournament and case.settings.microstates]
     for case in cases:
-        point, enough = case.point, adequacy(case) | {"runs": 1}
+        point, enough = case.point, adequacy(case, pooled=False)
         states, currents, plaquettes, vorticity = (
             rows_at(tables(name), point)
             for name in ("microstates", "currents", "plaquettes", "vorticity")
@@ -62,8 +62,8 @@ def microstate_claims(cases: list[Case], tables: Tables) -> Iterator[Comparison]
 
     for first, second in combinations(cases, 2):
         if replace(first.point, sigma=second.point.sigma) == second.point:
-            pair = (rows_at(tables("microstates"), case.point) for case in (first, second))
-            both = pd.merge(*pair, on=["seed", "k"])
+            one, other = (rows_at(tables("microstates"), case.point) for case in (first, second))
+            both = one.merge(other, on=["seed", "k"])
             both = both[both.p_exact_x * first.settings.steps >= _FEWEST_EVENTS]
             yield Comparison(
                 f"P* is as at sigma = {first.point.sigma:g}",
@@ -71,7 +71,7 @@ def microstate_claims(cases: list[Case], tables: Tables) -> Iterator[Comparison]
                 both.p_y,
                 np.sqrt(both.p_se_x**2 + both.p_se_y**2),
                 both.p_x,
-                **adequacy(second) | {"runs": 1},
+                **adequacy(second, pooled=False),
             )
 
 

@@ -72,11 +72,10 @@ def _row(each: Comparison, tests: int, sampled: int) -> Columns:
     beyond_rounding = np.sign(gap) * np.maximum(abs(gap) - each.paper_rounding, 0)
     z_paper = _scores(beyond_rounding, np.sqrt(se[worst] ** 2 + each.paper_se**2))
 
+    unjudged = not (each.long_enough and entries) or np.isnan(se[worst])
     if not each.point.is_tournament:
         verdict = NOT_APPLICABLE
-    elif not (each.long_enough and entries) or np.isnan(se[worst]):
-        verdict = TOO_SHORT
-    elif abs(z) > threshold and not each.burnt_in:
+    elif unjudged or (abs(z) > threshold and not each.burnt_in):
         verdict = TOO_SHORT
     elif abs(z) > threshold and each.basis == "exact":
         verdict = FAILS

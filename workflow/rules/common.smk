@@ -12,7 +12,7 @@ except ImportError as error:
     sys.exit(2)
 
 # The generic cluster profile has no other way to find this Python.
-os.environ["SIS_PYTHON"] = sys.executable
+os.environ.update(SIS_PYTHON=sys.executable)
 
 
 @contextmanager
@@ -23,6 +23,10 @@ def plain_errors():
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2)
+
+
+def rule_name(verb, folder):
+    return "_".join([verb, *Path(folder).parts])
 
 
 def memory(cost):

@@ -3,7 +3,7 @@ for folder, (tables, figures) in plan.drawings().items():
 
     rule:
         name:
-            f"draw_{folder.replace('/', '_')}"
+            rule_name("draw", folder)
         input:
             tables,
             sources("figures"),

@@ -2,7 +2,7 @@ for study in plan.studies():
 
     rule:
         name:
-            f"pool_{study.section}_{study.name}"
+            rule_name("pool", study.folder)
         input:
             plan.receipts(study),
             sources("analysis", "theory", "validation"),

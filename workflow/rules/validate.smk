@@ -23,8 +23,8 @@ rule verdict:
         plan.verdict("{folder}"),
     log:
         plan.path("logs/verdict/{folder}.log"),
-    localrule: True
     retries: 0
+    localrule: True
     conda:
         "../envs/jobs.yaml"
     params:

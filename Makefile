@@ -18,10 +18,10 @@ test: .venv/with-test
 	$(PYTEST)
 
 test-slow: .venv/with-test .venv/with-bench
-	$(PYTEST) -m 'slow or peers'
+	scripts/with-wheel $(PYTEST) -m 'slow or peers'
 
 test-cluster: .venv/with-test
-	scripts/with-slurm $(BIN)/python -m pytest --quiet -m cluster
+	scripts/with-wheel scripts/with-slurm $(BIN)/python -m pytest --quiet -m cluster
 
 test-checked: .venv/with-test
 	scripts/test-checked

@@ -1,11 +1,10 @@
 import os
-import shutil
+from pathlib import Path
 
 # Before NumPy loads: the test workers already fill the cores.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import pytest
-from helpers import BIN, command, pip_install, source_copy
 from hypothesis import HealthCheck, settings
 
 settings.register_profile(
@@ -29,11 +28,7 @@ def here(tmp_path, monkeypatch):
 
 
 @pytest.fixture(scope="session")
-def installed(tmp_path_factory):
+def installed():
     """The commands of a new venv, which has a wheel that was built from an sdist."""
-    folder = tmp_path_factory.mktemp("installed")
-    command([BIN / "python", "-m", "build", source_copy(folder / "source"), "-o", folder])
-    shutil.rmtree(folder / "source")
-    command([BIN / "python", "-m", "venv", folder / "venv"])
-    pip_install(folder / "venv/bin/python", *folder.glob("*.whl"))
-    return folder / "venv/bin"
+    assert "SIS_INSTALLED" in os.environ, "Run this under scripts/with-wheel, as `make` does."
+    return Path(os.environ["SIS_INSTALLED"], "bin")

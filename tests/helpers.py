@@ -1,7 +1,6 @@
 """Ways to run the product, and to judge what it gives."""
 
 import importlib
-import shutil
 import signal
 import subprocess
 import sys
@@ -127,16 +126,3 @@ def wait_for(condition, process, seconds=300, pause=0.005):
         assert process.poll() is None and time.monotonic() < deadline
         time.sleep(pause)
     return found
-
-
-def source_copy(folder):
-    """What a clone would hold, with any edits that are not committed yet."""
-    listed = command(["git", "ls-files", "--cached", "--others", "--exclude-standard"], cwd=ROOT)
-    for name in (name for name in listed.splitlines() if (ROOT / name).is_file()):
-        (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        shutil.copy(ROOT / name, folder / name)
-    return folder
-
-
-def pip_install(python, *arguments):
-    command([python, "-m", "pip", "install", "--constraint", ROOT / "constraints.txt", *arguments])

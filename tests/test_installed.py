@@ -1,10 +1,11 @@
 """The product as pip installs it, in a venv outside the checkout."""
 
+import shutil
 from pathlib import Path
 
 import pandas as pd
 import pytest
-from helpers import BIN, command, contents, pip_install, source_copy
+from helpers import BIN, ROOT, command, contents
 
 
 @pytest.mark.slow
@@ -22,12 +23,13 @@ def test_a_wheel_regenerates_the_whole_paper(installed, here):
 
 @pytest.mark.slow
 def test_a_portable_build_from_a_git_url_gives_the_same_numbers(here, monkeypatch):
-    source = source_copy(here / "source")
+    made = shutil.ignore_patterns(".git", ".venv*", ".*_cache", ".snakemake", "build", "results")
+    source = shutil.copytree(ROOT, here / "source", ignore=made)
     author = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]
     for words in (["init"], ["add", "."], [*author, "commit", "--message", "Copy"]):
         command(["git", *words], cwd=source)
     monkeypatch.setenv("SIS_PORTABLE", "1")
-    pip_install(BIN / "python", "--no-deps", "--target", "site", f"git+{source.as_uri()}")
+    command([BIN / "pip", "install", "--no-deps", "--target", "site", f"git+{source.as_uri()}"])
     assert Path("site/sis_core/_workflow/Snakefile").exists()
 
     point = ["simulate", "--N=601", "--Ng=99", "--R0=2", "--sigma=0.7", "--steps=1e6", "--csv"]

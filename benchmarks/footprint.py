@@ -46,7 +46,7 @@ def _comparisons(folder: Path) -> Iterator[tuple[str, float, str, float]]:
 
     (folder / "Snakefile").write_text("rule nothing:\n    input: []\n")
     bare = measure([f"{BIN}/snakemake", "--dry-run"], folder)
-    for steps in ("1e5", "1e10"):
+    for steps in ("1e5", "1e10", "1e12"):
         large = (grid % 5000).replace("1e5", steps)
         dry = _workflow(folder, "dry", large, "sweeps", "--dry-run")
         yield f"dry run, 20,000 runs of {steps} steps", dry.wall, "an empty workflow", bare.wall

@@ -11,8 +11,8 @@ from sis_core.storage.layout import run_name
 
 # A job takes about half a second to start, and Snakemake plans some hundreds of them a second.
 _SHORTEST_SECONDS = 2.0
-_LONGEST_SECONDS = 256.0
-_JOBS = 256
+# Batches grow until there are about this many, or they take this many seconds.
+_GROWTH = ((256, 256.0), (4096, 2048.0))
 
 
 @dataclass(frozen=True)
@@ -40,9 +40,7 @@ def make_batches(studies: list[Study]) -> list[Batch]:
 
     batches = []
     for wanting, names in shares.items():
-        total, target = sum(found[name][1].seconds for name in names), _SHORTEST_SECONDS
-        while target * _JOBS < total and target < _LONGEST_SECONDS:
-            target *= 2
+        target = _batch_seconds(sum(found[name][1].seconds for name in names))
         # Runs on one network follow each other, so that it is built once.
         names.sort(key=lambda name: (name.split("/")[1], found[name][0].network_seed, name))
         members: dict[str, Run] = {}
@@ -56,6 +54,14 @@ def make_batches(studies: list[Study]) -> list[Batch]:
             seconds, megabytes = seconds + cost.seconds, max(megabytes, cost.megabytes)
         batches.append(_batch(members, Cost(seconds, megabytes), wanting))
     return batches
+
+
+def _batch_seconds(total: float) -> float:
+    target = _SHORTEST_SECONDS
+    for jobs, longest in _GROWTH:
+        while target * jobs < total and target < longest:
+            target *= 2
+    return target
 
 
 def _batch(runs: dict[str, Run], cost: Cost, studies: tuple[str, ...]) -> Batch:

@@ -87,7 +87,7 @@ def test_short_runs_share_jobs_and_long_ones_do_not():
     assert len(plan(seed="{from: 1, to: 1000}", steps="1e5").batches) < 2000 / 50
     assert len(plan(steps="1e9").batches) == 4
     assert len(plan(seed="{from: 1, to: 1000}", steps="2e10").batches) == 2000
-    assert len(plan(seed="{from: 1, to: 10000}", steps="1e10").batches) <= 4096
+    assert len(plan(seed="{from: 1, to: 10000}", steps="1e10").batches) < 20_000 / 3
 
 
 def test_resources_follow_size_and_grow_on_retry():

@@ -2,16 +2,18 @@ import codecs
 import gzip
 import warnings
 from pathlib import Path
+from unittest import mock
 
 import networkx as nx
 import numpy as np
 import pytest
 from helpers import plan_of
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import sparse
 
 import sis_core as sis
+from sis_core.networks.delimited import Table
 
 pytestmark = pytest.mark.usefixtures("here")
 
@@ -73,6 +75,32 @@ def test_edge_lists_as_people_have_them(form):
     graph = load(FORMS[form])
     assert edges_of(graph) == EDGES
     assert members_of(graph) == [{"ann", "7"}, {"NA"}]
+
+
+CELLS = st.sampled_from(["7", "007", "NA", "a.b", "0.5", "1e3", "-1", "nan", "1,5", "é", "", "# x"])
+ODD_ROWS = st.lists(st.lists(CELLS, min_size=2, max_size=4), max_size=2)
+
+
+@settings(max_examples=200)
+@given(st.sampled_from([",", ", ", ";", "\t", " ", "|"]), ODD_ROWS)
+def test_long_files_are_read_as_short_ones_are(separator, odd_rows):
+    """Past its first rows, a file's plain stretches take a faster path."""
+    rows = [
+        ["source", "target", "weight"],
+        *[["ann", "7", "2"]] * 500,
+        ["NA", "7", "0.25"],
+        *odd_rows,
+    ]
+
+    def outcome():
+        try:
+            return edges_of(load("".join(f"{separator.join(row)}\n" for row in rows)))
+        except sis.InputError as error:
+            return str(error)
+
+    with mock.patch.object(Table, "plain_cells", return_value=None) as refusing:
+        careful = outcome()
+    assert refusing.called and outcome() == careful
 
 
 def test_sparse_numbers_are_labels_and_weights_default_to_one():

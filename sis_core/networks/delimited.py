@@ -4,36 +4,68 @@ import csv
 import re
 import shlex
 from collections import Counter
-from collections.abc import Iterator
-from itertools import chain, islice
+from collections.abc import Iterable, Iterator
+from itertools import islice
 from pathlib import Path
 
 from sis_core.errors import InputError
 from sis_core.text_files import read_lines
 
 Row = tuple[int, list[str]]  # line number, cells
+Lines = list[tuple[int, str]]  # as they stand in the file, with their numbers
 SPACE = " "
 _SEPARATORS = ("\t", ";", ",", "|", SPACE)
 _SAMPLE_LINES = 500
+_STRETCH_LINES = 4096
+_PLAIN_CELL = "[A-Za-z0-9_.+:@/-]++"
 _TRAILING_COMMENT = re.compile(r"\s[#%](\s.*)?$")
 # NetworkX's write_edgelist ends each line with the edge's attributes.
 _ATTRIBUTES = re.compile(r"\{(?:.*'weight': (?:np\.\w+\()?([^,})]+).*|'.*|)\}$")
 _SPACED_DECIMAL_COMMA = re.compile(r"[^\s,]+\s+[^\s,]+\s+[0-9]+(,[0-9]+)?")
 
 
-def read_rows(path: Path, notes: list[str]) -> tuple[int, Iterator[Row]]:
-    """The usual number of cells in a row, and the rows, less comments and empty ones."""
-    lines = _content_lines(path, notes)
-    sample = list(islice(lines, _SAMPLE_LINES))
-    if not sample:
-        raise InputError(f"{path} has no rows. Check that it is the right file.")
-    separator, width = _find_separator(path, [line for _, line in sample])
-    rows = ((number, _split(line, separator)) for number, line in chain(sample, lines))
-    return width, (row for row in rows if row[1])
+class Table:
+    """`head` holds the first rows and `width` their usual length; `stretches` gives the rest."""
+
+    def __init__(self, path: Path, notes: list[str]) -> None:
+        self._path, self._notes = path, notes
+        self._lines = enumerate(read_lines(path, notes), 1)
+        sample = list(islice(_content_lines(path, self._lines, notes), _SAMPLE_LINES))
+        if not sample:
+            raise InputError(f"{path} has no rows. Check that it is the right file.")
+        self._separator, self.width = _find_separator(path, [line for _, line in sample])
+        self.head = self._split(sample)
+
+    def stretches(self) -> Iterator[Lines]:
+        while lines := list(islice(self._lines, _STRETCH_LINES)):
+            yield lines
+
+    def rows(self, lines: Lines) -> list[Row]:
+        """Less comments and empty rows."""
+        return self._split(_content_lines(self._path, lines, self._notes))
+
+    def plain_cells(self, lines: Lines, width: int) -> list[str] | None:
+        """The cells of `rows` in one list, several times faster, if no line needs any care."""
+        text = "".join([line for _, line in lines])
+        gap = "[ \t]++" if self._separator == SPACE else f" *+{re.escape(self._separator)} *+"
+        if not re.fullmatch(f"(?:{gap.join([_PLAIN_CELL] * width)}\n)*+", text):
+            return None
+        return text.replace(self._separator, SPACE).split()
+
+    def _split(self, lines: Iterable[tuple[int, str]]) -> list[Row]:
+        rows = ((number, _split(line, self._separator)) for number, line in lines)
+        return [row for row in rows if row[1]]
 
 
-def _content_lines(path: Path, notes: list[str]) -> Iterator[tuple[int, str]]:
-    for number, raw in enumerate(read_lines(path, notes), 1):
+def read_rows(path: Path, notes: list[str]) -> list[Row]:
+    table = Table(path, notes)
+    return table.head + [row for lines in table.stretches() for row in table.rows(lines)]
+
+
+def _content_lines(
+    path: Path, lines: Iterable[tuple[int, str]], notes: list[str]
+) -> Iterator[tuple[int, str]]:
+    for number, raw in lines:
         line = raw.rstrip()
         if not line.isascii():
             line = line.replace("\ufeff", "").replace("\u200b", "")

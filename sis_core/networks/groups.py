@@ -76,8 +76,7 @@ def mark_groups(labels: list[str], members: list[Member]) -> NDArray[np.uint8]:
 
 
 def _read_file(path: Path, use: list[str] | None, notes: list[str]) -> list[Member]:
-    _, rows = read_rows(path, notes)
-    table = list(rows)
+    table = read_rows(path, notes)
     node_column, group_column = 0, 1
     for place, (_, cells) in enumerate(table[:6]):
         named = [k for k, cell in enumerate(cells) if cell.lower() in _GROUP_COLUMNS]

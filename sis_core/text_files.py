@@ -3,6 +3,7 @@
 import codecs
 import gzip
 import io
+import re
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
@@ -18,6 +19,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
+_UTF8_LETTER = re.compile(rb"[\xc2-\xd4][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}")
 _NOT_TEXT = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1", b"BZh9", b"\xfd7zXZ")
 
 
@@ -38,15 +40,15 @@ def _detect(path: Path) -> str:
         if chunk.count(0) > len(chunk) // 5:
             return "utf-16-le" if chunk[1::2].count(0) > chunk[::2].count(0) else "utf-16-be"
         decoder = codecs.getincrementaldecoder("utf-8")()
-        has_multibyte = False
         try:
             while chunk:
-                has_multibyte |= not decoder.decode(chunk).isascii()
+                decoder.decode(chunk)
                 chunk = file.read(1 << 20)
             decoder.decode(b"", final=True)
-        except UnicodeDecodeError as error:
+        except UnicodeDecodeError:
             # Guessing for a file that mixes the two would split one name into two.
-            if has_multibyte or not error.object[: error.start].isascii():
+            file.seek(0)
+            if any(_UTF8_LETTER.search(line) for line in file):
                 raise
             return LEGACY_ENCODING
     return "utf-8"

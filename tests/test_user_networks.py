@@ -103,6 +103,19 @@ def test_long_files_are_read_as_short_ones_are(separator, odd_rows):
     assert refusing.called and outcome() == careful
 
 
+@pytest.mark.parametrize("slip", ["Ann", "ann.", "ａｎｎ"])
+def test_labels_that_look_alike_get_a_warning(slip):
+    Path("edges.csv").write_text(f"{HEADED}NA,{slip},1\n", "utf-8")
+    with pytest.warns(UserWarning, match=f"'ann' and '{slip}'"):
+        assert slip in sis.load_network("edges.csv", GROUPS).labels
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_file_in_two_encodings_is_refused(order):
+    with pytest.raises(sis.InputError, match="not in one known encoding"):
+        load(b"".join([CLEAN.encode(), CLEAN.encode("cp1252")][::order]))
+
+
 def test_sparse_numbers_are_labels_and_weights_default_to_one():
     graph = load("10 9000000000\n9000000000 3\n", [[10], [3]])
     assert edges_of(graph) == {("10", "9000000000"): 1, ("9000000000", "3"): 1}

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from array import array
 from collections import defaultdict
 from collections.abc import Collection
@@ -48,6 +49,7 @@ def read_edge_list(path: Path, known: Collection[str] = ()) -> Edges:
     _check_skipped(path, top[: start - layout.has_header], layout, read.index, notes)
     if start == 0 and layout.weight is None:
         _check_first_row(path, top[0], edges, known)
+    _note_lookalikes(edges.labels, notes)
     return edges
 
 
@@ -131,6 +133,23 @@ def _check_first_row(path: Path, row: Row, edges: Edges, known: Collection[str])
         raise InputError(
             f"{path}, line {number}: cannot tell whether '{cells[0]}', '{cells[1]}' is a header "
             f"or an edge, as neither name comes again. {_ADD_HEADER}."
+        )
+
+
+def _note_lookalikes(labels: list[str], notes: list[str]) -> None:
+    """A slip in typing a name would split its node in two."""
+    first: dict[str, str] = {}
+    pairs = []
+    for label in labels:
+        if not label.isdigit():
+            bare = unicodedata.normalize("NFKC", label).casefold().rstrip(".,;")
+            other = first.setdefault("".join(bare.split()), label)
+            if other != label:
+                pairs.append((other, label))
+    if pairs:
+        notes.append(
+            f"{len(pairs):,} label(s) look like another but are kept apart, such as "
+            f"'{pairs[0][0]}' and '{pairs[0][1]}'. If they are one node, spell them alike."
         )
 
 

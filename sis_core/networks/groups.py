@@ -89,6 +89,8 @@ def _read_file(path: Path, use: list[str] | None, notes: list[str]) -> list[Memb
     for number, cells in table:
         if len(cells) > 2 and group_column == 1 and len(cells) != len(table[-1][1]) and entries:
             raise InputError(f"{path}, line {number}: expected a node and its group. Mend the row.")
+        if not cells[node_column:] or not cells[node_column]:
+            raise InputError(f"{path}, line {number}: a node's label is empty. Fill it in.")
         name = clean_label(cells[group_column]) if len(cells) > group_column else ""
         entries.append((number, clean_label(cells[node_column]), name))
 

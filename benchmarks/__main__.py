@@ -1,4 +1,4 @@
-"""python -m benchmarks [PART...]: print the tables of docs/performance.md."""
+"""python -m benchmarks [PART...]: print the tables of docs/performance.md and docs/theory.md."""
 
 import sys
 import tempfile
@@ -6,13 +6,14 @@ from pathlib import Path
 
 from sis_core._kernels.tournament_stepper import INSTRUCTION_SET
 
-from . import footprint, graphs, peers, tournaments
+from . import accuracy, footprint, graphs, peers, tournaments
 
 PARTS = {
     "tournaments": tournaments.run,
     "graphs": graphs.run,
     "workflows": footprint.run_workflows,
     "memory": footprint.run_memory,
+    "accuracy": accuracy.run,
 }
 
 

@@ -6,7 +6,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from sis_core.figures import style
-from sis_core.figures.mean_curves import note_omissions, series_column, shown_points
+from sis_core.figures.mean_curves import note_omissions, panel_columns, series_column, shown_points
 from sis_core.figures.selection import POINT, StudyTables, groups, spread
 
 _MOST_ROWS = 4
@@ -19,12 +19,12 @@ _THEORY_DOTS: dict[str, Any] = {"color": "k", "linestyle": "", "marker": ".", "m
 
 
 def _panel_columns(table: pd.DataFrame) -> list[str]:
-    return [name for name in (*POINT, "lag") if name != series_column(table)]
+    return [*panel_columns(table), "lag"]
 
 
 def distribution_table(study: StudyTables) -> pd.DataFrame:
     points = shown_points(study.having("distribution_lags"), _MOST_ROWS)
-    table = study.read("distribution", points)
+    table = study.read("distribution", points).merge(points)
     table = spread(table, _panel_columns(table), _MOST_ROWS)
     # Every stride-th value, where there are more than a page can show.
     reach = table.L.abs().groupby([table[name] for name in _panel_columns(table)]).transform("max")

@@ -5,7 +5,16 @@ from matplotlib.figure import Figure
 
 from sis_core.analysis.predictions import BLOCK_AVERAGED, EXACT
 from sis_core.figures import style
-from sis_core.figures.selection import MOST_SERIES, POINT, StudyTables, groups, spread, varying
+from sis_core.figures.selection import (
+    MOST_SERIES,
+    POINT,
+    StudyTables,
+    coordinates,
+    groups,
+    spread,
+    varying,
+    with_shared_R0,
+)
 
 _MOST_PANELS = 12
 
@@ -42,13 +51,18 @@ def draw_collapse(table: pd.DataFrame) -> Figure:
 
 def series_column(table: pd.DataFrame) -> str:
     """Curves in one panel differ in this, and panels in the rest."""
-    return "alpha" if varying(table, ["alpha", "sigma"]) == ["alpha"] else "sigma"
+    _, _, rate, sigma = coordinates(table)
+    return rate if varying(table, [rate, sigma]) == [rate] else sigma
+
+
+def panel_columns(table: pd.DataFrame) -> list[str]:
+    return [name for name in coordinates(table) if name != series_column(table)]
 
 
 def shown_points(points: pd.DataFrame, most_panels: int) -> pd.DataFrame:
-    series = series_column(points)
-    chosen = spread(points, [series], MOST_SERIES)
-    return spread(chosen, [name for name in POINT if name != series], most_panels)
+    points = with_shared_R0(points)
+    chosen = spread(points, [series_column(points)], MOST_SERIES)
+    return spread(chosen, panel_columns(points), most_panels)
 
 
 def note_omissions(figure: Figure, table: pd.DataFrame) -> None:
@@ -58,14 +72,14 @@ def note_omissions(figure: Figure, table: pd.DataFrame) -> None:
 
 
 def sweep_table(study: StudyTables) -> pd.DataFrame:
-    table = study.read("mean_L", shown_points(study.summary, _MOST_PANELS))
-    return table.assign(points_in_study=len(study.summary))
+    points = shown_points(study.summary, _MOST_PANELS)
+    return study.read("mean_L", points).merge(points).assign(points_in_study=len(study.summary))
 
 
 def draw_sweep(table: pd.DataFrame) -> Figure:
     series = series_column(table)
     order = sorted(set(table[series]))
-    parts = list(groups(table, [name for name in POINT if name != series]))
+    parts = list(groups(table, panel_columns(table)))
     columns = min(len(parts), 2 if len(parts) <= 4 else 3)
     figure, axes = style.panels(
         len(parts), columns, 3.4 if len(parts) <= 2 else 2.5, 3 + 2 * columns

@@ -7,24 +7,37 @@ from matplotlib.figure import Figure
 
 from sis_core.figures import style
 from sis_core.figures.mean_curves import note_omissions
-from sis_core.figures.selection import MOST_SERIES, POINT, StudyTables, groups, spread, varying
+from sis_core.figures.selection import (
+    MOST_SERIES,
+    POINT,
+    StudyTables,
+    coordinates,
+    groups,
+    spread,
+    varying,
+    with_shared_R0,
+)
 
 _PEAK = ["peak", "peak_se", "peak_linear_noise", "peak_lag", "peak_lag_linear_noise"]
 _SIGNIFICANT_ERRORS = 5
 
 
 def _axis(table: pd.DataFrame) -> str:
-    return max(POINT, key=lambda name: table[name].nunique())
+    return max(coordinates(table), key=lambda name: table[name].nunique())
 
 
 def _series(table: pd.DataFrame, axis: str) -> list[str]:
     """Columns that move with the axis, as Ng does with N in a list of points, make no series."""
-    others = varying(table, [name for name in POINT if name != axis])
-    return [name for name in others if table.groupby(axis)[name].nunique().max() > 1]
+    others = varying(table, [name for name in coordinates(table) if name != axis])
+    crossed = [name for name in others if table.groupby(axis)[name].nunique().max() > 1]
+    # A size with several points of its own is a series, even if no other size shares their places.
+    sizes = ["N"] if "N" in others and table.N.nunique() < table[axis].nunique() else []
+    return [name for name in others if name in crossed + sizes]
 
 
 def sweep_table(study: StudyTables) -> pd.DataFrame:
-    table, axis = study.summary[[*POINT, *_PEAK]], _axis(study.summary)
+    table = with_shared_R0(study.summary).join(study.summary[_PEAK])
+    axis = _axis(table)
     table = spread(table, _series(table, axis), MOST_SERIES)
     return table.assign(axis=axis, points_in_study=len(study.summary))
 

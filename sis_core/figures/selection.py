@@ -27,6 +27,18 @@ class StudyTables:
         return self.summary[[bool(case[setting]) for case in self.parameters]]
 
 
+def with_shared_R0(points: pd.DataFrame) -> pd.DataFrame:
+    """Adds R0 if sizes share it. Each then has alphas of its own, which would match up nothing."""
+    R0 = (points.alpha * (points.N - 1)).map(lambda value: float(f"{value:.13g}"))
+    shared = R0.nunique() < points.alpha.nunique()
+    return points[POINT].assign(R0=R0) if shared else points[POINT]
+
+
+def coordinates(table: pd.DataFrame) -> list[str]:
+    """The four columns by which a figure tells its points apart."""
+    return ["N", "Ng", "R0" if "R0" in table else "alpha", "sigma"]
+
+
 def spread(table: pd.DataFrame, columns: list[str], most: int) -> pd.DataFrame:
     """The rows of at most `most` combinations of the columns, evenly spread from first to last."""
     if not columns or table.empty:

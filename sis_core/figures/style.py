@@ -19,7 +19,10 @@ MARKERS = ("o", "s", "^", "D", "v", "P", "X")
 DIVERGING = "RdBu_r"
 FULL_WIDTH = 7.0  # inches: two columns of a Physical Review page
 MEAN_L = r"$\langle L_t\rangle$"
-SYMBOLS = {"N": "$N$", "Ng": "$N_g$", "alpha": r"$\alpha$", "sigma": r"$\sigma$", "lag": "$t$"}
+SYMBOLS = {
+    "N": "$N$", "Ng": "$N_g$", "alpha": r"$\alpha$", "R0": "$R_0$", "sigma": r"$\sigma$",
+    "lag": "$t$",
+}  # fmt: skip
 
 _STYLE = {
     "axes.formatter.limits": (-4, 6),

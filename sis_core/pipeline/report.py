@@ -43,6 +43,8 @@ def _validation(results: Path, folder: str) -> str:
         urgency = (table.verdict != FAILS).astype(int) + (table.verdict == AGREES)
         table = table.loc[urgency.sort_values(kind="stable").index[:_MOST_ROWS]]
         summary += f". The {_MOST_ROWS} rows shown start with those that do not agree"
+    # First, because a narrow window scrolls the last columns out of sight.
+    table.insert(0, "verdict", table.pop("verdict"))
     rows = table.to_html(index=False, border=0, na_rep="", float_format="{:.5g}".format)
     return (
         f"<h3>{escape(folder)}/validation.csv</h3>"

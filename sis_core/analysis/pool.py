@@ -21,7 +21,9 @@ class Bins:
     def add(self, sums: Arrays, samples: Array) -> None:
         bins, count = sums["bin"], sums["count"]
         keys = bins[:, 0] if bins.shape[1] == 1 else bins[:, 0] << 32 | bins[:, 1]
-        merged = np.union1d(self.keys, keys)
+        # Merging two sorted runs is far quicker than np.union1d, which hashes.
+        both = np.sort(np.concatenate([self.keys, keys]), kind="stable")
+        merged = both[np.diff(both, prepend=both[:1] - 1) != 0]
         if len(merged) > len(self.keys):
             self.count, self.variance, self.covariance = (
                 look_up(self.keys, column, merged)

@@ -20,6 +20,7 @@ def checkpoints():
     return list(Path("results/runs").glob("*/*/*/checkpoint.parquet"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGINT])
 def test_a_killed_workflow_goes_on_and_gives_the_same_bytes(number):
     simulate_and_pool(plan_of(f"results: unbroken\n{LONG_RUN}"))

@@ -58,6 +58,7 @@ def test_tables_and_figures_do_not_depend_on_the_cores():
         assert contents(f"on1/{folder}") == contents(f"on32/{folder}")
 
 
+@pytest.mark.slow
 def test_only_what_is_new_is_simulated(package):
     sweeps(SWEEP)
     first, tables = run_times(), contents("results/sweeps")
@@ -91,6 +92,7 @@ def package(monkeypatch):
     return copy / "sis_core"
 
 
+@pytest.mark.slow
 def test_a_wrong_kernel_fails_the_workflow_and_keeps_the_tables(package):
     source = package / "simulation/steppers.py"
     source.write_text(

@@ -6,8 +6,16 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from sis_core.figures import style
-from sis_core.figures.mean_curves import note_omissions, panel_columns, series_column, shown_points
-from sis_core.figures.selection import POINT, StudyTables, groups, spread
+from sis_core.figures.mean_curves import note_omissions
+from sis_core.figures.selection import (
+    POINT,
+    StudyTables,
+    groups,
+    panel_columns,
+    series_column,
+    shown_points,
+    spread,
+)
 
 _MOST_ROWS = 4
 _MOST_VALUES = 2000

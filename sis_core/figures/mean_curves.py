@@ -9,11 +9,11 @@ from sis_core.figures.selection import (
     MOST_SERIES,
     POINT,
     StudyTables,
-    coordinates,
     groups,
+    panel_columns,
+    series_column,
+    shown_points,
     spread,
-    varying,
-    with_shared_R0,
 )
 
 _MOST_PANELS = 12
@@ -47,22 +47,6 @@ def draw_collapse(table: pd.DataFrame) -> Figure:
     style.zero_line(axes)
     axes.set(xlabel="$t/N$ (Monte Carlo sweeps)", ylabel=f"{style.MEAN_L}$\\,/N$", xlim=(0, None))
     return figure
-
-
-def series_column(table: pd.DataFrame) -> str:
-    """Curves in one panel differ in this, and panels in the rest."""
-    _, _, rate, sigma = coordinates(table)
-    return rate if varying(table, [rate, sigma]) == [rate] else sigma
-
-
-def panel_columns(table: pd.DataFrame) -> list[str]:
-    return [name for name in coordinates(table) if name != series_column(table)]
-
-
-def shown_points(points: pd.DataFrame, most_panels: int) -> pd.DataFrame:
-    points = with_shared_R0(points)
-    chosen = spread(points, [series_column(points)], MOST_SERIES)
-    return spread(chosen, panel_columns(points), most_panels)
 
 
 def note_omissions(figure: Figure, table: pd.DataFrame) -> None:

@@ -52,6 +52,23 @@ def varying(table: pd.DataFrame, columns: list[str]) -> list[str]:
     return [column for column in columns if table[column].nunique() > 1]
 
 
+def series_column(table: pd.DataFrame) -> str:
+    """Curves in one panel differ in this, and panels in the rest."""
+    _, _, rate, sigma = coordinates(table)
+    return rate if varying(table, [rate, sigma]) == [rate] else sigma
+
+
+def panel_columns(table: pd.DataFrame) -> list[str]:
+    series = series_column(table)
+    return [name for name in coordinates(table) if name != series]
+
+
+def shown_points(points: pd.DataFrame, most_panels: int) -> pd.DataFrame:
+    points = with_shared_R0(points)
+    chosen = spread(points, [series_column(points)], MOST_SERIES)
+    return spread(chosen, panel_columns(points), most_panels)
+
+
 def groups(
     table: pd.DataFrame, columns: list[str]
 ) -> Iterator[tuple[dict[str, Any], pd.DataFrame]]:

@@ -235,3 +235,11 @@ def test_no_closed_form_is_applied_to_a_users_network():
         table = result.table(name).filter(regex="_(theory|exact|linear_noise)$")
         assert table.size and table.isna().all(axis=None)
     assert set(result.table("validation").verdict) == {"not applicable"}
+
+
+@pytest.mark.parametrize("rest", ["7", "7,", "7,8,"])
+def test_a_long_file_that_is_cut_off_names_its_last_line(rest, tmp_path):
+    path = tmp_path / "cut.csv"
+    path.write_text("".join(f"{node},{node + 1},2\n" for node in range(1000)) + rest)
+    with pytest.raises(sis.InputError, match="line 1001"):
+        sis.load_network(path, [[0], [1]])

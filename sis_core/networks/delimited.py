@@ -48,7 +48,8 @@ class Table:
         """The cells of `rows` in one list, several times faster, if no line needs any care."""
         text = "".join([line for _, line in lines])
         gap = "[ \t]++" if self._separator == SPACE else f" *+{re.escape(self._separator)} *+"
-        if not re.fullmatch(f"(?:{gap.join([_PLAIN_CELL] * width)}\n)*+", text):
+        # Not a possessive group: on Python 3.11.2, that also matches a last row that is cut short.
+        if not re.fullmatch(f"(?:{gap.join([_PLAIN_CELL] * width)}\n)*", text):
             return None
         return text.replace(self._separator, SPACE).split()
 

@@ -85,11 +85,16 @@ def covers(errors, se, families):
     return True
 
 
-def follows_chain(events, chain, N):
-    """Chi-squared of each flip given the microstate before it, which is exactly multinomial."""
+def states_before(events, N):
     after = (2**N - 1) ^ np.bitwise_xor.accumulate(1 << (events >> 1))
-    before = np.concatenate([[2**N - 1], after[:-1]])
+    before = np.append(2**N - 1, after[:-1])
     assert ((after > before) == (events & 1)).all()
+    return before
+
+
+def follows_chain(events, chain, N, before=None):
+    """Chi-squared of each flip given the microstate before it, which is exactly multinomial."""
+    before = states_before(events, N) if before is None else before
     seen = np.bincount(before * N + (events >> 1), minlength=N * 2**N).reshape(-1, N)
     states = np.arange(2**N)[:, None]
     expected = (

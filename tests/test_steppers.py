@@ -12,6 +12,7 @@ from helpers import (
     events_of,
     follows_chain,
     make_stepper,
+    states_before,
     within_errors,
 )
 from hypothesis import given
@@ -23,8 +24,9 @@ import sis_core as sis
 from sis_core import theory
 from sis_core.common.model import Model
 from sis_core.steppers import graph_stepper
+from sis_core.steppers.fingerprint import graph_trials
 from sis_core.steppers.graph_stepper import GraphStepper
-from sis_core.steppers.methods import BLIND, TOKENS, TRACKING, Methods
+from sis_core.steppers.methods import BLIND, KINDS, ROSTER, TOKENS, TRACKING, Methods
 from sis_core.steppers.stepper import stream_key
 from sis_core.steppers.twin import twin_events
 
@@ -62,14 +64,14 @@ def test_tournament_flips_follow_the_master_equation(alpha, sigma):
 
 
 def use_only(kind, patch):
-    patch.setattr(Methods, "costs", lambda self, infected: 1.0 * (np.arange(3) != kind))
+    patch.setattr(Methods, "costs", lambda self, infected: 1.0 * np.not_equal(KINDS, kind))
 
 
 def change_often(patch):
     """After every chunk, by the state, as a real review would."""
     patch.setattr(graph_stepper, "_REVIEW", 1000)
     patch.setattr(graph_stepper, "_MEMORY", 0)
-    patch.setattr(Methods, "costs", lambda self, flags: 1.0 * (np.arange(3) != flags.sum() % 3))
+    patch.setattr(Methods, "costs", lambda self, flags: np.roll([0.0, 1, 1, 1], flags.sum()))
 
 
 def stepped(graph, model, steps, key=(1,)):
@@ -91,7 +93,7 @@ def test_graph_flips_follow_the_master_equation(kind, alpha, decades, sigma, mon
 
 @pytest.mark.parametrize("alpha", [0, 0.15, 0.7, 20])
 @pytest.mark.parametrize("extinction", ["reinfect", "quasi-stationary"])
-@pytest.mark.parametrize("kind", [BLIND, TOKENS, TRACKING, None])
+@pytest.mark.parametrize("kind", [*KINDS, None])
 def test_each_method_flips_and_waits_by_the_generator(kind, extinction, alpha, monkeypatch):
     change_often(monkeypatch) if kind is None else use_only(kind, monkeypatch)
     weights = np.sign(random_digraph(2, 0).weights().toarray())
@@ -100,7 +102,7 @@ def test_each_method_flips_and_waits_by_the_generator(kind, extinction, alpha, m
     events, waits = stepped(graph, Model(alpha, 1.0, "time", extinction), 300_000)
     if extinction == "reinfect":
         assert follows_chain(events, exact(graph, alpha, 1), 6)
-    before = np.append(63, 63 ^ np.bitwise_xor.accumulate(1 << (events >> 1))[:-1])
+    before = states_before(events, 6)
     assert (waits[before == 0] == 0).all() and (waits[events % 2 == 0] > 0).all()
     rates = exact(graph, alpha, 1).rates.sum(axis=1)
     scaled = (waits * rates[before])[waits > 0]
@@ -108,30 +110,33 @@ def test_each_method_flips_and_waits_by_the_generator(kind, extinction, alpha, m
     assert stats.kstest(1.04 * scaled, "expon").pvalue < FALSE_ALARMS
 
 
-def test_tokens_keep_to_the_rates_where_rounds_are_long(monkeypatch):
+@pytest.mark.parametrize(("kind", "inward"), [(TOKENS, 4), (ROSTER, 2.5)])
+def test_a_method_keeps_to_the_rates_where_rounds_are_long(kind, inward, monkeypatch):
     """Separate stars are independent, and so each has the law of one alone."""
-    use_only(TOKENS, monkeypatch)
+    use_only(kind, monkeypatch)
     star = np.zeros((9, 9))
-    star[0, 1:], star[1:, 0] = 2.5, 4
+    star[0, 1:], star[1:, 0] = 2.5, inward
     graph = sis.load_network(block_diag([csr_array(star)] * 300))
     events, _ = stepped(graph, Model(1.0, 1.0), 600_000)
     alone = sis.load_network(star, [[0], [1]])
     flips = [events[events // 18 == copy] % 18 for copy in range(300)]
-    # Each is cut at its last visit to the start, so that the next can follow it.
-    ends = [np.flatnonzero(np.cumsum(2 * (each & 1) - 1) == 0)[-1] + 1 for each in flips]
-    joined = np.concatenate([each[:end] for each, end in zip(flips, ends, strict=True)])
-    assert follows_chain(joined, exact(alone, 1, 1), 9)
-    assert not follows_chain(joined, exact(alone, 1.1, 1), 9)
+    joined, before = np.hstack([(each, states_before(each, 9)) for each in flips])
+    assert follows_chain(joined, exact(alone, 1, 1), 9, before)
+    assert not follows_chain(joined, exact(alone, 1.1, 1), 9, before)
 
 
 @pytest.mark.parametrize(
     ("decades", "R0", "kind"),
-    [(0, 0.8, TOKENS), (0, 3, BLIND), (1, 3, TOKENS), (0, 1e80, TRACKING)],
+    [(0, 0.8, ROSTER), (1, 0.5, TOKENS), (0, 3, BLIND), (1, 3, TOKENS), (0, 1e80, TRACKING)],
 )
 def test_the_graph_stepper_settles_on_the_method_that_suits_the_state(decades, R0, kind):
     stepper = make_stepper(random_digraph(0, decades, 200), R0 / 120, 1, 1)
     stepper.fill(np.empty(10**6, np.int32))
     assert stepper.kind == kind
+
+
+def test_the_fingerprint_sees_every_method():
+    assert [stepper.kind for stepper in graph_trials()] == list(KINDS)
 
 
 @pytest.mark.parametrize("network", [SEVEN, random_digraph(0, 1, 7)])
@@ -211,7 +216,7 @@ cases = [(sis.planted_tournament(N, N // 3), 2 / N, sigma, "steps")
          for N, sigma in [(81, 0), (81, 0.5), (601, 1)]]
 cases += [(sis.square_lattice(400, 50), alpha, 0, "time") for alpha in (0.3, 0.9)]
 for network, alpha, sigma, clock in cases:
-    simulation = Simulation(network, run_of(network, alpha, sigma, clock=clock, steps=200_001))
+    simulation = Simulation(network, run_of(network, alpha, sigma, clock=clock, steps=600_001))
     while not simulation.done:
         simulation.advance()
     for array in simulation.sums().values():

@@ -6,11 +6,13 @@
 #include <string.h>
 
 #define LOOP static inline __attribute__((always_inline))
+#define RARELY(condition) __builtin_expect(!!(condition), 0)
 
 enum { ISA_PORTABLE, ISA_AVX2, ISA_AVX512 };
 static int chosen_isa = ISA_PORTABLE;
 
 #if defined(__x86_64__) && !defined(SIS_PORTABLE)
+#define SIS_DISPATCHES
 
 /* SIS_ISA=portable or SIS_ISA=avx2 caps the choice. */
 static inline void choose_isa(void) {

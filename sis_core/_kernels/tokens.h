@@ -4,9 +4,8 @@
 #define SIS_TOKENS_H
 #include <stddef.h>
 #include <stdint.h>
+#include "dispatch.h"
 #include "random.h"
-
-#define RARELY(condition) __builtin_expect(!!(condition), 0)
 
 enum { LONGEST_ROUND = 128, COPIES = 2 };
 

@@ -28,18 +28,23 @@ def fingerprint(steppers: Iterable[Stepper], timed: bool = False) -> str:
     return digest.hexdigest()[:12]
 
 
-@cache
-def graph_fingerprint() -> str:
-    """It covers the waits of tournaments too, which their own fingerprint leaves out."""
+def graph_trials() -> list[GraphStepper]:
+    """One for each method."""
     edge, weights = np.arange(60), np.zeros((13, 13))
     np.add.at(weights, (edge % 13, edge * edge % 11), 1 + edge % 30)
     np.fill_diagonal(weights, 0)
-    links, key = Links.of_matrix(weights), ("trial",)
-    triangle = np.array([[2], [4], [1]], np.uint64)
-    steppers = [
-        GraphStepper(links, Model(0.01, 0.5, TIME, QUASI_STATIONARY), key),  # by tokens
-        GraphStepper(links, Model(3.0, 1.0, TIME), key),  # by tracking
-        GraphStepper(Links.of_matrix(np.sign(weights)), Model(0.4, 1.0, TIME), key),  # blindly
-        tournament_stepper(triangle, Model(1.0, 1.0, TIME), key),
+    weighted, alike, key = Links.of_matrix(weights), Links.of_matrix(np.sign(weights)), ("trial",)
+    return [
+        GraphStepper(alike, Model(0.4, 1.0, TIME), key),
+        GraphStepper(alike, Model(0.3, 1.0, TIME), key, infected=np.arange(13) == 1),
+        GraphStepper(weighted, Model(0.01, 0.5, TIME, QUASI_STATIONARY), key),
+        GraphStepper(weighted, Model(3.0, 1.0, TIME), key),
     ]
-    return fingerprint(steppers, timed=True)
+
+
+@cache
+def graph_fingerprint() -> str:
+    """It covers the waits of tournaments too, which their own fingerprint leaves out."""
+    triangle = np.array([[2], [4], [1]], np.uint64)
+    timed = tournament_stepper(triangle, Model(1.0, 1.0, TIME), ("trial",))
+    return fingerprint([*graph_trials(), timed], timed=True)

@@ -9,7 +9,7 @@ from sis_core._kernels.past import Past
 from sis_core.common.arrays import Array, Arrays, Links, nest, unnest
 from sis_core.common.model import Model
 from sis_core.common.streams import Key, stream_states
-from sis_core.steppers.methods import Methods
+from sis_core.steppers.methods import KINDS, Methods
 
 # Attempts between reviews: enough to dwarf the cost of building a method.
 _REVIEW, _REVIEW_PER_LINK = 1 << 18, 2
@@ -27,7 +27,7 @@ class GraphStepper:
         self._past = Past(N) if model.quasi_stationary else None
         self._chain = Chain(flags, stream_states(key, STREAMS), model.timed, self._past)
         self._interval = self._review_at = _REVIEW + _REVIEW_PER_LINK * (N + len(links.target))
-        self._costs = np.zeros(3)
+        self._costs = np.zeros(len(KINDS))
         self._build(int(self._methods.costs(flags).argmin()), flags)
 
     def fill(self, events: NDArray[np.int32], waits: NDArray[np.float64] | None = None) -> None:

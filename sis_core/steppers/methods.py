@@ -5,18 +5,20 @@ import numpy as np
 from sis_core._kernels import rates
 from sis_core._kernels.blind import Blind
 from sis_core._kernels.method import Method
+from sis_core._kernels.roster import Roster
 from sis_core._kernels.tokens import MOST_TOKENS, Tokens
 from sis_core._kernels.tracking import SLOW_RATE, Tracking
 from sis_core.common.arrays import Array, Links
 from sis_core.common.model import Model
 
-BLIND, TOKENS, TRACKING = range(3)
+BLIND, ROSTER, TOKENS, TRACKING = KINDS = range(4)
 
 # Nanoseconds, measured once and for all: a clock would make the choice differ from run to run.
-_BLIND_ATTEMPT, _TOKEN_ATTEMPT = 5, 16
+_BLIND_ATTEMPT, _LISTED_ATTEMPT, _TOKEN_ATTEMPT = 5, 8, 16
 _TRACKED_ATTEMPT, _FAST_EDGE, _TREE_LEVEL = 80, 8, 4
 _SAMPLED_NODES, _UNITS_TRIED = 1024, 24
 _MEAN_TOKENS = 4  # at most, besides each node's first
+_MOST_PADDING = 4  # times its edges, at which a roster takes as much memory as tokens do
 
 
 class Methods:
@@ -28,12 +30,16 @@ class Methods:
         out, self._slow, self._fast = rates.node_rates(first, weight, model.alpha, SLOW_RATE)
         alike = len(weight) > 0 and weight.min() == weight.max()
         self._edge_rate = model.alpha * float(weight[0]) if alike else np.inf
+        N, most = len(out), int(np.diff(first).max())
+        fits = N * most <= _MOST_PADDING * (N + len(weight))
+        self._listed_rate = 1 + self._edge_rate * max(1, most) if fits else np.inf
         self._unit = _cheapest_unit(1 + out)
         self._tokens = np.ceil((1 + out) / self._unit).clip(1, MOST_TOKENS).astype(np.int64)
 
     def build(self, kind: int, infected: Array) -> Method:
-        if kind == BLIND:
-            return Blind(self._links.first, self._links.target, self._edge_rate, infected)
+        if kind in (BLIND, ROSTER):
+            method = Blind if kind == BLIND else Roster
+            return method(self._links.first, self._links.target, self._edge_rate, infected)
         if kind == TRACKING:
             return Tracking(*self._links, self._model.alpha, infected)
         return Tokens(*self._links, self._model.alpha, infected, self._tokens, self._unit)
@@ -49,7 +55,8 @@ class Methods:
         tracking = _TRACKED_ATTEMPT * (2 * n + slow) + 2 * fast * (_FAST_EDGE + climb * (1 - n / N))
         tracking += 3 * climb * min(n, fast)
         blind = _BLIND_ATTEMPT * (N + self._edge_rate * max(1, len(self._links.target)))
-        return np.array([blind, _TOKEN_ATTEMPT * (tokens * (self._unit + 1) - n), tracking])
+        roster = _LISTED_ATTEMPT * self._listed_rate * max(1, n)
+        return np.array([blind, roster, _TOKEN_ATTEMPT * (tokens * (self._unit + 1) - n), tracking])
 
 
 def _cheapest_unit(totals: Array) -> float:

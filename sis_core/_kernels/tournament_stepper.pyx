@@ -38,6 +38,7 @@ cdef extern from "planning.h" nogil:
         uint64_t word[ROOM]
 
     int ALWAYS(int N)
+    bint RARELY(bint condition)
     void choose_isa()
     const char *isa_name()
     void plan_chunk(Plan *plan, Lanes *lanes, int N, int start, double inverse_alpha, double sigma)
@@ -96,12 +97,12 @@ cdef size_t redraw(Chain *chain, const Cell *links, size_t k) noexcept nogil:
 
 
 cdef inline size_t first_accepted(
-    Chain *chain, const Cell *links, uint16_t *slots, size_t k
+    Chain *chain, const Cell *links, uint16_t *slots, size_t k, size_t hole, size_t filler
 ) noexcept nogil:
     """All tries are made, last to first, because a branch on each would be a coin toss."""
     cdef Plan *plan = &chain.plan
     cdef int attempt
-    cdef size_t target, slot = NO_SLOT
+    cdef size_t target, node, slot = NO_SLOT
     for attempt in range(TRIES):
         if Cell is uint64_t:
             # With this many nodes, the slots rarely change in the next few steps.
@@ -113,42 +114,66 @@ cdef inline size_t first_accepted(
                 3,
             )
         target = plan.target[TRIES - 1 - attempt][k]
-        if has_link(links, chain.row, slots[plan.source[TRIES - 1 - attempt][k]], slots[target]):
+        node = slots[target]
+        if Cell is uint8_t and target == hole:
+            node = filler
+        if has_link(links, chain.row, slots[plan.source[TRIES - 1 - attempt][k]], node):
             slot = target
-    return redraw(chain, links, k) if slot == NO_SLOT else slot
+    return slot
+
+
+cdef inline void copy_slowly(uint16_t *to, const uint16_t *nodes, size_t count) noexcept nogil:
+    cdef size_t k = 0, place
+    while k < count:
+        for place in range(<size_t>COPIED):
+            to[k + place] = (<const volatile uint16_t *>nodes)[k + place]
+        k += COPIED
 
 
 cdef void move(Chain *chain, const Cell *links) noexcept nogil:
+    """Loads wait for any earlier store whose address is not yet known. So among few nodes, the
+    hole that an infection leaves is filled only after the next infection's tries."""
     cdef Plan *plan = &chain.plan
     cdef uint16_t *slots = chain.slots
-    cdef size_t border = chain.susceptible, t = 0, k, recoveries, slot, place, susceptible
-    cdef uint16_t node
+    cdef uint16_t *flips = chain.flips
+    cdef size_t border = chain.susceptible, k, recoveries, slot, place, susceptible
+    cdef size_t hole = chain.N, filler = chain.N, node, displaced
     cdef uint64_t word
     for k in range(<size_t>plan.infections):
         susceptible, word = plan.susceptible[k], plan.word[k]
         recoveries = susceptible - border
         # One by one, because a wide load would wait for the last infection's narrow stores.
         for place in range(<size_t>COPIED):
-            chain.flips[t + place] = (<volatile uint16_t *>slots)[border + place]
-        if recoveries > COPIED:
-            memcpy(&chain.flips[t], &slots[border], recoveries * sizeof(uint16_t))
-        t += recoveries
+            flips[place] = slots[border + place]
+        if RARELY(recoveries > COPIED):
+            copy_slowly(flips, slots + border, recoveries)
+        flips += recoveries
 
         if Cell is void:
             slot = scale_word(word, susceptible)
             word *= susceptible
         else:
-            slot = first_accepted(chain, links, slots, k)
+            slot = first_accepted(chain, links, slots, k, hole, filler)
+            if Cell is uint8_t:
+                slots[hole] = filler
+            if RARELY(slot == NO_SLOT):
+                slot = redraw(chain, links, k)
         border = susceptible - 1
         place = border + scale_word(word, chain.N - border)
-        node = slots[slot]
-        slots[slot] = slots[border]
-        slots[border] = slots[place]
-        slots[place] = node
-        chain.flips[t] = node + INFECTION
-        t += 1
-    memcpy(&chain.flips[t], &slots[border], (CHUNK - t) * sizeof(uint16_t))
-    chain.susceptible = border + CHUNK - t
+        node, filler, displaced = slots[slot], slots[border], slots[place]
+        if Cell is uint8_t:
+            hole = slot
+            filler ^= (filler ^ displaced) & -<size_t>(slot == border)  # that is no hole
+        else:
+            slots[slot] = filler
+        slots[border], slots[place] = displaced, node
+        flips[0] = node + INFECTION
+        flips += 1
+    if Cell is uint8_t:
+        slots[hole] = filler
+    recoveries = chain.flips + CHUNK - flips
+    copy_slowly(flips, slots + border, recoveries)
+    chain.susceptible = border + recoveries
 
 
 @cython.final

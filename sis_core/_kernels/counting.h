@@ -86,6 +86,7 @@ LOOP void count_pair_tiles_loop(const int32_t *x, const int32_t *y, int32_t low_
              (const Count *n1, const Count *n2, ptrdiff_t lag, WINDOW),                          \
              (n1, n2, lag, WINDOW_ARGUMENTS))
 
+DEFINE_COUNT_L(byte, int8_t)
 DEFINE_COUNT_L(narrow, int16_t)
 DEFINE_COUNT_L(wide, int32_t)
 DISPATCH(count_value_tiles, (const int32_t *values, int32_t low, WINDOW),

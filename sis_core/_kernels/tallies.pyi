@@ -3,7 +3,7 @@ from numpy.typing import NDArray
 
 _Int32 = NDArray[np.int32]
 _Int64 = NDArray[np.int64]
-_Counts = NDArray[np.int16] | _Int32
+_Counts = NDArray[np.int8] | NDArray[np.int16] | _Int32
 
 def count_changes(groups: NDArray[np.uint8]) -> _Int32: ...
 def follow_counts(

@@ -7,10 +7,14 @@ bins and returns that step's index, so that the caller can widen the window and 
 import numpy as np
 
 from libc.stddef cimport ptrdiff_t
-from libc.stdint cimport int16_t, int32_t, int64_t, uint32_t
+from libc.stdint cimport int8_t, int16_t, int32_t, int64_t, uint32_t
 
 cdef extern from "lag_products.h" nogil:
     void choose_isa()
+    void add_lag_sums_byte(
+        const int8_t *n1, const int8_t *n2, Py_ssize_t steps, Py_ssize_t tile,
+        const int64_t *lags, Py_ssize_t lag_count, int64_t *sums,
+    )
     void add_lag_sums_narrow(
         const int16_t *n1, const int16_t *n2, Py_ssize_t steps, Py_ssize_t tile,
         const int64_t *lags, Py_ssize_t lag_count, int64_t *sums,
@@ -36,6 +40,10 @@ cdef extern from "counting.h" nogil:
         uint32_t rows, uint32_t columns,
         int64_t *bins, uint32_t bin_count, ptrdiff_t *position, ptrdiff_t stop,
     )
+    void count_L_byte(
+        const int8_t *n1, const int8_t *n2, ptrdiff_t lag,
+        int64_t *bins, uint32_t bin_count, ptrdiff_t *position, ptrdiff_t stop,
+    )
     void count_L_narrow(
         const int16_t *n1, const int16_t *n2, ptrdiff_t lag,
         int64_t *bins, uint32_t bin_count, ptrdiff_t *position, ptrdiff_t stop,
@@ -48,6 +56,7 @@ cdef extern from "counting.h" nogil:
 choose_isa()
 
 ctypedef fused Count:
+    int8_t
     int16_t
     int32_t
 
@@ -82,7 +91,9 @@ def add_lag_sums(
     """Add L at each lag, for the steps from `start` on. No lag may exceed `start`."""
     cdef Py_ssize_t steps = n1.shape[0] - start, count = lags.shape[0]
     with nogil:
-        if Count is int16_t:
+        if Count is int8_t:
+            add_lag_sums_byte(&n1[start], &n2[start], steps, tile, &lags[0], count, &sums[0])
+        elif Count is int16_t:
             add_lag_sums_narrow(&n1[start], &n2[start], steps, tile, &lags[0], count, &sums[0])
         else:
             add_lag_sums_wide(&n1[start], &n2[start], steps, tile, &lags[0], count, &sums[0])
@@ -94,7 +105,9 @@ def count_L(
     """The window is centred on L = 0."""
     if bins.shape[0]:
         with nogil:
-            if Count is int16_t:
+            if Count is int8_t:
+                count_L_byte(&n1[0], &n2[0], lag, &bins[0], bins.shape[0], &start, n1.shape[0])
+            elif Count is int16_t:
                 count_L_narrow(&n1[0], &n2[0], lag, &bins[0], bins.shape[0], &start, n1.shape[0])
             else:
                 count_L_wide(&n1[0], &n2[0], lag, &bins[0], bins.shape[0], &start, n1.shape[0])

@@ -54,6 +54,7 @@ DISPATCH(count_ticks,
               const int64_t *lags, ptrdiff_t lag_count, int64_t *sums),                          \
              (n1, n2, age, samples, lags, lag_count, sums))
 
+DEFINE_UNBROKEN(byte, int8_t)
 DEFINE_UNBROKEN(narrow, int16_t)
 DEFINE_UNBROKEN(wide, int32_t)
 #endif

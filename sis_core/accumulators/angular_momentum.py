@@ -24,6 +24,13 @@ def _fitting_tile(largest_n1: int, largest_n2: int) -> int:
     return min(_TILE, steps // _SHORTEST_TILE * _SHORTEST_TILE)
 
 
+def _count_type(sizes: tuple[int, int]) -> type:
+    """The narrowest is the fastest."""
+    if max(sizes) < 2**7:
+        return np.int8
+    return np.int16 if _fitting_tile(*sizes) > 0 and max(sizes) < 2**15 else np.int32
+
+
 class AngularMomentum(Accumulator):
     """The sum of L at many lags, and its histogram and higher powers at a few.
 
@@ -39,11 +46,9 @@ class AngularMomentum(Accumulator):
         self.histograms = {lag: Histogram(1, mirrored=True) for lag in settings.distribution_lags}
 
         self.sizes = sizes
-        narrow = _fitting_tile(*sizes) > 0 and max(sizes) < 2**15
         # Zeros stand for the time before the run, and add nothing to the sums.
-        self.history = np.zeros(
-            (2, self.longest + max(self.longest, BLOCK_STEPS)), np.int16 if narrow else np.int32
-        )
+        room = self.longest + max(self.longest, BLOCK_STEPS)
+        self.history = np.zeros((2, room), _count_type(sizes))
         self.end = self.longest
 
         self.position = np.zeros(1, np.int64)

@@ -38,18 +38,20 @@ static size_t try_listed(List *list, size_t start, size_t attempts, uint32_t slo
     uint32_t *nodes = list->nodes;
     uint8_t *infected = list->infected;
     size_t width = list->width, size = list->size, k = 0, t;
-    struct { uint32_t slot[LONGEST_ROUND], column[LONGEST_ROUND]; } plan;
+    struct { uint32_t slot[LONGEST_ROUND], node[LONGEST_ROUND], event[LONGEST_ROUND]; } plan;
+    /* Looked up ahead, so that the loads overlap. Few of the slots change before their turn. */
 #pragma GCC unroll 4
     for (t = 0; t < attempts; t++) {
-        size_t slot = scale_word(list->pick[start + t], slots), column = list->column[start + t];
-        plan.slot[t] = slot, plan.column[t] = column;
-        __builtin_prefetch(table + nodes[slot] * width + column);
+        size_t slot = scale_word(list->pick[start + t], slots), node = nodes[slot];
+        plan.slot[t] = slot, plan.node[t] = node;
+        plan.event[t] = table[node * width + list->column[start + t]];
     }
 #pragma GCC unroll 2
     for (t = 0; t < attempts; t++) {
-        size_t slot = plan.slot[t];
+        size_t slot = plan.slot[t], node = plan.node[t], event = plan.event[t];
         if (RARELY(slot >= size)) continue;
-        size_t node = nodes[slot], event = table[node * width + plan.column[t]];
+        if (RARELY(nodes[slot] != node))
+            node = nodes[slot], event = table[node * width + list->column[start + t]];
         size_t target = event >> 1, infects = event & 1, change = infects - infected[target];
         infected[target] = infects;
         /* Compilers would turn a comparison here into a branch, and that is a coin toss. */

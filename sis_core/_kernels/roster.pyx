@@ -11,7 +11,7 @@ from libc.stddef cimport ptrdiff_t
 from libc.stdint cimport int32_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 
-from .draws cimport CHUNK, choose_isa
+from .draws cimport CHUNK
 from .method cimport Indices, Method, Tape, attempts_in_time, close_round
 
 cdef extern from "roster.h" nogil:
@@ -20,19 +20,16 @@ cdef extern from "roster.h" nogil:
 
     ctypedef struct List:
         const uint32_t *table
-        size_t width
-        double share
+        uint32_t edges
+        uint64_t share
         uint8_t *infected
         uint32_t *nodes
         ptrdiff_t size
 
-    void choose_columns(List *list, const uint64_t *words)
     size_t try_listed(
-        List *list, size_t start, size_t attempts, uint32_t slots,
+        List *list, const uint64_t *words, size_t attempts, uint32_t slots,
         int32_t *events, uint16_t *made, ptrdiff_t *count,
     )
-
-choose_isa()
 
 cdef enum:
     MOST_SPARE = 16
@@ -54,8 +51,8 @@ cdef class Roster(Method):
         self.table = np.empty((N, 1 + edges), np.uint32)
         self.fill_table(first, target)
         self.nodes = np.zeros(N + MOST_SPARE, np.uint32)
-        self.list.table, self.list.width = &self.table[0, 0], 1 + edges
-        self.list.share = 1 / self.unit
+        self.list.table, self.list.edges = &self.table[0, 0], edges
+        self.list.share = min(int(2.0**64 / self.unit), 0xffffffffffffffff)
         self.list.infected, self.list.nodes = &self.infected[0], &self.nodes[0]
         self.reorder(np.flatnonzero(infected))
 
@@ -71,14 +68,13 @@ cdef class Roster(Method):
 
     cdef void run(self, Tape *tape) noexcept nogil:
         cdef ptrdiff_t slots, planned, attempts, done, count
-        if not tape.used:
-            choose_columns(&self.list, tape.words)
         while tape.used < CHUNK and tape.n and tape.due:
             slots = tape.n + min(1 + tape.n // 12, <ptrdiff_t>MOST_SPARE)
             planned = min(16 + tape.n // 2, <ptrdiff_t>LONGEST_ROUND, CHUNK - tape.used)
             attempts = attempts_in_time(tape, planned, slots * self.unit)
             done = try_listed(
-                &self.list, tape.used, attempts, slots, tape.events + tape.count, tape.made, &count
+                &self.list, tape.words + tape.used, attempts, slots,
+                tape.events + tape.count, tape.made, &count,
             )
             close_round(
                 tape, done, count, slots * self.unit, done < planned and self.list.size <= slots

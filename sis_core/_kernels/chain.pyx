@@ -11,7 +11,7 @@ from libc.math cimport INFINITY
 from libc.stdint cimport int32_t, int64_t, uint64_t
 from libc.string cimport memcpy
 
-from .draws cimport CHUNK, LANES, Lanes, choose_isa, draw_exponentials, draw_words
+from .draws cimport CHUNK, LANES, Lanes, choose_isa, draw_times, draw_words
 from .method cimport Method, Tape, record
 from .past cimport Past
 from .random cimport Generator, next_below
@@ -45,17 +45,6 @@ cdef class Chain:
         self.tape.n, self.tape.timed = np.count_nonzero(infected), timed
         self.tape.due = INFINITY if past is None else 0
 
-    cdef void draw_chunk(self) noexcept nogil:
-        cdef Tape *tape = &self.tape
-        cdef Lanes *lanes = <Lanes *>&self.lanes[0, 0]
-        cdef int64_t t, total = 0
-        draw_words(lanes, tape.words)
-        if tape.timed:
-            draw_exponentials(lanes, <uint64_t *>&tape.clock[1])
-            for t in range(1, CHUNK + 1):
-                total += tape.clock[t]
-                tape.clock[t] = total
-
     cdef void revive(self) noexcept nogil:
         cdef Tape *tape = &self.tape
         cdef int32_t *nodes = tape.events + tape.count
@@ -70,7 +59,10 @@ cdef class Chain:
 
     cdef void step_chunk(self) noexcept nogil:
         cdef Tape *tape = &self.tape
-        self.draw_chunk()
+        cdef Lanes *lanes = <Lanes *>&self.lanes[0, 0]
+        draw_words(lanes, tape.words)
+        if tape.timed:
+            draw_times(lanes, tape.clock)
         self.given = tape.used = tape.count = 0
         while tape.used < CHUNK and tape.count < 2 * CHUNK:
             if not tape.n:

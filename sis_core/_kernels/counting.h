@@ -35,6 +35,13 @@ DISPATCH(follow_tiles,
           int32_t *n, int32_t *n1, int32_t *n2),
          (events, steps, change, current, n, n1, n2))
 
+/* With no groups, n needs no table, which on a large network would outgrow the cache. */
+static inline int32_t follow_total(const int32_t *events, ptrdiff_t steps, int32_t now, int32_t *n) {
+#pragma GCC unroll 8
+    for (ptrdiff_t t = 0; t < steps; t++) n[t] = now += 2 * (events[t] & 1) - 1;
+    return now;
+}
+
 /* Counts up to the first index that is no bin, and returns how many it counted. Successive steps
  * often share a bin, so the four quarters take turns and no add waits for the one before. */
 LOOP ptrdiff_t count_indices(const uint32_t *restrict index, ptrdiff_t size, uint32_t largest,

@@ -42,20 +42,43 @@ LOOP double minus_log(double u) {
     return halvings * 0x1.62e42fefa39efp-1 - s * (low + zz * zz * high);
 }
 
-/* Exponentials of mean 1 are whole numbers of this unit, so that their sums are exact. */
+/* Times are whole numbers of this unit, so that their sums are exact. */
 #define GRAIN 0x1p-40
 
-/* Adding 2^12 rounds to grains. An odd number of them is never 0. */
-LOOP void draw_exponentials_loop(Lanes *restrict lanes, uint64_t *restrict grains) {
-    draw(lanes, grains, CHUNK);
-    for (int t = 0; t < CHUNK; t++)
-        grains[t] = (as_bits(minus_log(open_unit(grains[t])) + 0x1p12) - as_bits(0x1p12)) | 1;
+LOOP int64_t in_grains(double time) { return as_bits(time + 0x1p12) - as_bits(0x1p12); }
+LOOP double lesser(double a, double b) { return a < b ? a : b; }
+LOOP double greater(double a, double b) { return a > b ? a : b; }
+
+/* 0, and then the first CHUNK times of a Poisson process of rate 1. One logarithm serves four waits:
+ * their sum is -log of a product of four uniforms, and the three times within it are uniform.
+ * Each wait gets a grain more, so that none is 0. */
+LOOP void draw_times_loop(Lanes *restrict lanes, int64_t *restrict times) {
+    enum { SPANS = CHUNK / 4 };
+    uint64_t all[7 * SPANS], (*words)[SPANS] = (void *)all;
+    double span[SPANS];
+    int64_t start[SPANS], now = 0;
+    draw(lanes, all, 7 * SPANS);
+    for (int k = 0; k < SPANS; k++)
+        span[k] = open_unit(words[0][k]) * open_unit(words[1][k]) *
+                  (open_unit(words[2][k]) * open_unit(words[3][k]));
+    for (int k = 0; k < SPANS; k++) span[k] = minus_log(span[k]);
+#pragma GCC unroll 8
+    for (int k = 0; k < SPANS; k++) start[k] = now, now += in_grains(span[k]) + 4;
+    for (int k = 0; k < SPANS; k++) {
+        double a = open_unit(words[4][k]), b = open_unit(words[5][k]), c = open_unit(words[6][k]);
+        double low = lesser(a, b), high = greater(a, b);
+        times[4 * k] = start[k];
+        times[4 * k + 1] = start[k] + 1 + in_grains(span[k] * lesser(low, c));
+        times[4 * k + 2] = start[k] + 2 + in_grains(span[k] * greater(low, lesser(high, c)));
+        times[4 * k + 3] = start[k] + 3 + in_grains(span[k] * greater(high, c));
+    }
+    times[CHUNK] = now;
 }
 
 LOOP void draw_words_loop(Lanes *restrict lanes, uint64_t *restrict words) {
     draw(lanes, words, CHUNK);
 }
 
-DISPATCH(draw_exponentials, (Lanes *restrict lanes, uint64_t *restrict grains), (lanes, grains))
+DISPATCH(draw_times, (Lanes *restrict lanes, int64_t *restrict times), (lanes, times))
 DISPATCH(draw_words, (Lanes *restrict lanes, uint64_t *restrict words), (lanes, words))
 #endif

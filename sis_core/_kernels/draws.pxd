@@ -1,4 +1,4 @@
-from libc.stdint cimport uint64_t
+from libc.stdint cimport int64_t, uint64_t
 
 cdef extern from "draws.h" nogil:
     enum:
@@ -11,4 +11,4 @@ cdef extern from "draws.h" nogil:
 
     void choose_isa()
     void draw_words(Lanes *lanes, uint64_t *words)
-    void draw_exponentials(Lanes *lanes, uint64_t *grains)
+    void draw_times(Lanes *lanes, int64_t *times)

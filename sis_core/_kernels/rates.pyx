@@ -66,3 +66,14 @@ def node_rates(Indices first, Weights weight, double scale, double slow):
                 fast += rate > slow
             sums[0, node], sums[1, node], sums[2, node] = every, slower, fast
     return sums.base
+
+
+def sums_over(const double[:, ::1] rows, const Py_ssize_t[::1] nodes):
+    """Of three rows, from the first node to the last, so that every CPU rounds them alike."""
+    cdef double first = 0, second = 0, third = 0
+    cdef Py_ssize_t k
+    for k in range(nodes.shape[0]):
+        first += rows[0, nodes[k]]
+        second += rows[1, nodes[k]]
+        third += rows[2, nodes[k]]
+    return first, second, third

@@ -15,12 +15,13 @@ typedef struct {
     uint8_t *infected;
     uint32_t *nodes;
     size_t size;
+    int large; /* whether the table outgrows the cache */
 } List;
 
 /* The word has chosen a slot. What is left of its randomness chooses an edge, and then a coin. */
-static inline uint32_t event_at(const List *list, size_t node, uint64_t word) {
-    size_t column = (1 + scale_word(word, list->edges)) & -(size_t)(word * list->edges > list->share);
-    return list->table[node * (list->edges + 1) + column];
+static inline const uint32_t *event_of(const List *list, size_t node, uint64_t word) {
+    size_t edge = scale_word(word, list->edges), infects = word * list->edges > list->share;
+    return list->table + node * (list->edges + 1) + ((1 + edge) & -infects);
 }
 
 /* Makes up to `attempts`, each on one of `slots`, and returns how many: it stops if the list
@@ -33,18 +34,22 @@ static size_t try_listed(List *list, const uint64_t *words, size_t attempts, uin
     uint8_t *infected = at.infected;
     size_t size = at.size, k = 0, t;
     struct { uint32_t slot[LONGEST_ROUND], node[LONGEST_ROUND], event[LONGEST_ROUND]; } plan;
+    for (t = 0; at.large && t < attempts; t++)
+        __builtin_prefetch(event_of(&at, nodes[scale_word(words[t], slots)], words[t] * slots));
     /* Looked up ahead, so that the loads overlap. Few of the slots change before their turn. */
 #pragma GCC unroll 4
     for (t = 0; t < attempts; t++) {
         size_t slot = scale_word(words[t], slots), node = nodes[slot];
         plan.slot[t] = slot, plan.node[t] = node;
-        plan.event[t] = event_at(&at, node, words[t] * slots);
+        plan.event[t] = *event_of(&at, node, words[t] * slots);
     }
+    for (t = 0; at.large && t < attempts; t++) __builtin_prefetch(infected + (plan.event[t] >> 1));
 #pragma GCC unroll 2
     for (t = 0; t < attempts; t++) {
         size_t slot = plan.slot[t], node = plan.node[t], event = plan.event[t];
         if (RARELY(slot >= size)) continue;
-        if (RARELY(nodes[slot] != node)) event = event_at(list, node = nodes[slot], words[t] * slots);
+        if (RARELY(nodes[slot] != node))
+            event = *event_of(list, node = nodes[slot], words[t] * slots);
         size_t target = event >> 1, infects = event & 1, change = infects - infected[target];
         infected[target] = infects;
         /* Compilers would turn a comparison here into a branch, and that is a coin toss. */

@@ -25,6 +25,7 @@ cdef extern from "roster.h" nogil:
         uint8_t *infected
         uint32_t *nodes
         ptrdiff_t size
+        bint large
 
     size_t try_listed(
         List *list, const uint64_t *words, size_t attempts, uint32_t slots,
@@ -33,6 +34,7 @@ cdef extern from "roster.h" nogil:
 
 cdef enum:
     MOST_SPARE = 16
+    CACHED_EVENTS = 1 << 20
 
 
 @cython.final
@@ -54,6 +56,7 @@ cdef class Roster(Method):
         self.list.table, self.list.edges = &self.table[0, 0], edges
         self.list.share = min(int(2.0**64 / self.unit), 0xffffffffffffffff)
         self.list.infected, self.list.nodes = &self.infected[0], &self.nodes[0]
+        self.list.large = N * edges > CACHED_EVENTS
         self.reorder(np.flatnonzero(infected))
 
     cdef void fill_table(self, Indices first, Indices target) noexcept nogil:

@@ -5,9 +5,9 @@ _Int32 = NDArray[np.int32]
 _Int64 = NDArray[np.int64]
 _Counts = NDArray[np.int8] | NDArray[np.int16] | _Int32
 
-def count_changes(groups: NDArray[np.uint8]) -> _Int32: ...
+def count_changes(groups: NDArray[np.uint8]) -> _Int32 | None: ...
 def follow_counts(
-    events: _Int32, changes: _Int32, current: _Int64, n: _Int32, n1: _Int32, n2: _Int32
+    events: _Int32, changes: _Int32 | None, current: _Int64, n: _Int32, n1: _Int32, n2: _Int32
 ) -> None: ...
 def add_lag_sums(
     n1: _Counts, n2: _Counts, start: int, tile: int, lags: _Int64, sums: _Int64

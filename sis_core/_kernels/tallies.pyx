@@ -31,6 +31,7 @@ cdef extern from "counting.h" nogil:
         const int32_t *events, Py_ssize_t steps, const int32_t *change, int64_t *current,
         int32_t *n, int32_t *n1, int32_t *n2,
     )
+    int32_t follow_total(const int32_t *events, Py_ssize_t steps, int32_t now, int32_t *n)
     void count_value_tiles(
         const int32_t *values, int32_t low,
         int64_t *bins, uint32_t bin_count, ptrdiff_t *position, ptrdiff_t stop,
@@ -63,6 +64,8 @@ ctypedef fused Count:
 
 def count_changes(groups):
     """The table that follow_counts needs: what each event does to n, n1 and n2, packed."""
+    if not groups.any():
+        return None
     infection = np.array([1, 1 + (1 << FIELD), 1 + (1 << 2 * FIELD)], np.int32)[groups]
     return np.column_stack([-infection, infection]).ravel()
 
@@ -75,9 +78,16 @@ def follow_counts(
     int32_t[::1] n1,
     int32_t[::1] n2,
 ):
-    """Write n, n1 and n2 after each event; `current` carries the three between calls."""
+    """Write n, n1 and n2 after each event; `current` carries the three between calls.
+
+    With no groups there is no table of changes, and n1 and n2 are left as they are.
+    """
+    cdef Py_ssize_t steps = events.shape[0]
     with nogil:
-        follow_tiles(&events[0], events.shape[0], &changes[0], &current[0], &n[0], &n1[0], &n2[0])
+        if changes is None:
+            current[0] = follow_total(&events[0], steps, current[0], &n[0])
+        else:
+            follow_tiles(&events[0], steps, &changes[0], &current[0], &n[0], &n1[0], &n2[0])
 
 
 def add_lag_sums(

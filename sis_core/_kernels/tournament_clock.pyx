@@ -6,7 +6,7 @@ cimport cython
 from libc.float cimport DBL_MAX
 from libc.stdint cimport int32_t, int64_t, uint64_t
 
-from .draws cimport CHUNK, GRAIN, LANES, Lanes, choose_isa, draw_exponentials
+from .draws cimport CHUNK, GRAIN, LANES, Lanes, choose_isa, draw_times
 
 choose_isa()
 
@@ -26,7 +26,7 @@ cdef class TournamentClock:
         cdef Py_ssize_t n
         self.n, self.used = N, CHUNK
         self.lanes = streams.T.copy()
-        self.grains = np.zeros(CHUNK, np.int64)
+        self.grains = np.zeros(CHUNK + 1, np.int64)
         self.grain_time = np.zeros(N + 1)
         for n in range(1, N + 1):
             self.grain_time[n] = GRAIN / min(n * (1 + alpha * (N - n)), DBL_MAX)
@@ -39,9 +39,9 @@ cdef class TournamentClock:
         with nogil:
             for t in range(events.shape[0]):
                 if used == CHUNK:
-                    draw_exponentials(<Lanes *>&self.lanes[0, 0], <uint64_t *>&self.grains[0])
+                    draw_times(<Lanes *>&self.lanes[0, 0], &self.grains[0])
                     used = 0
-                waits[t] = self.grains[used] * self.grain_time[n]
+                waits[t] = (self.grains[used + 1] - self.grains[used]) * self.grain_time[n]
                 n += 2 * (events[t] & 1) - 1
                 used += 1
         self.n, self.used = n, used

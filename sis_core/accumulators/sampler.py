@@ -51,7 +51,7 @@ class Sampler(Resumable):
 
 
 def _states_at(sampled: Array, start: int, stop: int) -> Array:
-    if 32 * (stop - start) < len(sampled):
+    if 128 * (stop - start) < len(sampled):
         return sampled.searchsorted(np.arange(start, stop, dtype=np.int32), "right")
     first, last = sampled.searchsorted(np.array([start, stop - 1], np.int32), "right")
     rows = np.empty(stop - start, np.intp)

@@ -14,7 +14,7 @@ from sis_core.steppers.methods import KINDS, Methods
 # Attempts between reviews: enough to dwarf the cost of building a method.
 _REVIEW, _REVIEW_PER_LINK = 1 << 18, 2
 _MEMORY = 0.75  # the weight of the earlier reviews
-_WORTH_A_CHANGE = 0.8
+_WORTH_A_CHANGE = 0.9
 
 
 class GraphStepper:

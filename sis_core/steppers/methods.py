@@ -14,8 +14,9 @@ from sis_core.common.model import Model
 BLIND, ROSTER, TOKENS, TRACKING = KINDS = range(4)
 
 # Nanoseconds, measured once and for all: a clock would make the choice differ from run to run.
-_BLIND_ATTEMPT, _LISTED_ATTEMPT, _TOKEN_ATTEMPT = 5, 8, 16
-_TRACKED_ATTEMPT, _FAST_EDGE, _TREE_LEVEL = 80, 8, 4
+_ATTEMPT = np.array([5, 8, 16, 80])  # of each kind
+_FAST_EDGE, _TREE_LEVEL = 8, 4
+_WAIT = 3  # more for each attempt, on the time clock
 _SAMPLED_NODES, _UNITS_TRIED = 1024, 24
 _MEAN_TOKENS = 4  # at most, besides each node's first
 _MOST_PADDING = 4  # times its edges, at which a roster takes as much memory as tokens do
@@ -27,14 +28,16 @@ class Methods:
         if model.sigma < 1:
             self._links = Links(*rates.blend(*links, (1 + model.sigma) / 2, (1 - model.sigma) / 2))
         first, _, weight = self._links
-        out, self._slow, self._fast = rates.node_rates(first, weight, model.alpha, SLOW_RATE)
+        self._work = rates.node_rates(first, weight, model.alpha, SLOW_RATE)
+        out = self._work[0]
         alike = len(weight) > 0 and weight.min() == weight.max()
         self._edge_rate = model.alpha * float(weight[0]) if alike else np.inf
         N, most = len(out), int(np.diff(first).max())
         fits = N * most <= _MOST_PADDING * (N + len(weight))
         self._listed_rate = 1 + self._edge_rate * max(1, most) if fits else np.inf
         self._unit = _cheapest_unit(1 + out)
-        self._tokens = np.ceil((1 + out) / self._unit).clip(1, MOST_TOKENS).astype(np.int64)
+        # From here on its rows are each node's tokens, slow rate and fast edges.
+        self._work[0] = np.ceil((1 + out) / self._unit).clip(1, MOST_TOKENS)
 
     def build(self, kind: int, infected: Array) -> Method:
         if kind in (BLIND, ROSTER):
@@ -42,21 +45,24 @@ class Methods:
             return method(self._links.first, self._links.target, self._edge_rate, infected)
         if kind == TRACKING:
             return Tracking(*self._links, self._model.alpha, infected)
-        return Tokens(*self._links, self._model.alpha, infected, self._tokens, self._unit)
+        tokens = self._work[0].astype(np.int64)
+        return Tokens(*self._links, self._model.alpha, infected, tokens, self._unit)
 
     def costs(self, infected: Array) -> Array:
         """Of each method, for a unit of time. In that time each infected node flips twice."""
-        nodes = np.flatnonzero(infected)
+        nodes = np.flatnonzero(infected != 0)
         n, N = len(nodes), len(infected)
-        tokens, slow, fast = (
-            _total(each[nodes]) for each in (self._tokens, self._slow, self._fast)
-        )
+        tokens, slow, fast = rates.sums_over(self._work, nodes)
         climb = _TREE_LEVEL * N.bit_length()
-        tracking = _TRACKED_ATTEMPT * (2 * n + slow) + 2 * fast * (_FAST_EDGE + climb * (1 - n / N))
-        tracking += 3 * climb * min(n, fast)
-        blind = _BLIND_ATTEMPT * (N + self._edge_rate * max(1, len(self._links.target)))
-        roster = _LISTED_ATTEMPT * self._listed_rate * max(1, n)
-        return np.array([blind, roster, _TOKEN_ATTEMPT * (tokens * (self._unit + 1) - n), tracking])
+        attempts = [
+            N + self._edge_rate * max(1, len(self._links.target)),
+            self._listed_rate * max(1, n),
+            tokens * (self._unit + 1) - n,
+            2 * n + slow,
+        ]
+        costs: Array = (_ATTEMPT + _WAIT * self._model.timed) * attempts
+        costs[TRACKING] += 2 * fast * (_FAST_EDGE + climb * (1 - n / N)) + 3 * climb * min(n, fast)
+        return costs
 
 
 def _cheapest_unit(totals: Array) -> float:

@@ -1,6 +1,7 @@
 import codecs
 import gzip
 import warnings
+from collections import Counter
 from pathlib import Path
 from unittest import mock
 
@@ -14,6 +15,7 @@ from network_helpers import edges_of
 from scipy import sparse
 
 import sis_core as sis
+from sis_core.networks import canonical
 from sis_core.readers import text_files
 from sis_core.readers.tables import arrow
 
@@ -191,6 +193,30 @@ def test_loops_and_repeats_are_counted_in_warnings():
 @given(st.permutations([*CLEAN.splitlines(), "7,ann,0.1", "7,ann,0.2", "7,ann,1e-17"]))
 def test_the_order_of_rows_changes_nothing(rows):
     assert load("\n".join(rows)).spec.digest == load("\n".join(sorted(rows))).spec.digest
+
+
+@pytest.mark.filterwarnings("ignore")
+@given(
+    st.lists(st.tuples(*[st.integers(0, 5)] * 3), max_size=40),
+    st.booleans(),
+    st.integers(1, 8),
+)
+def test_repeats_add_up_wherever_the_stretches_of_rows_end(rows, weighted, stretch):
+    rows = [(source, target, w if weighted else 2) for source, target, w in [(0, 1, 1), *rows]]
+    sums = Counter()
+    for source, target, weight in rows:
+        sums[str(source), str(target)] += weight * (source != target)
+    text = "source,target,weight\n" + "".join("{},{},{}\n".format(*row) for row in rows)
+    Path("edges.csv").write_text(text)
+    with mock.patch.object(canonical, "_STRETCH", stretch):
+        assert edges_of(sis.load_network("edges.csv")) == +sums
+
+
+def test_loading_leaves_the_users_matrix_alone():
+    matrix = sparse.coo_array(([3.0, 1.0, 2.0], ([2, 0, 1], [0, 1, 2])))
+    before = matrix.toarray()
+    sis.load_network(matrix)
+    assert (matrix.toarray() == before).all()
 
 
 def test_networkx_and_scipy_give_the_same_network_as_a_file():

@@ -78,16 +78,23 @@ cdef class Numbering:
                 hashes[k] = hash_of(&cells[at[k]], at[k + 1] - at[k], self.salt)
                 prefetch(&self.slots[self.home(hashes[k])])
             for k in range(size):
-                likely[k] = max(<uint32_t>self.slots[self.home(hashes[k])], 1) - 1
+                likely[k] = self.likely_number(hashes[k])
                 prefetch(&self.starts[likely[k]])
             for k in range(size):
                 prefetch(&self.text[self.starts[likely[k]]])
+                prefetch(&self.text[self.starts[likely[k] + 1]])
             for k in range(size):
                 numbers[first + k] = self.find(&cells[at[k]], at[k + 1] - at[k], hashes[k])
         return np.asarray(numbers)
 
     cdef inline size_t home(self, uint32_t hashed) noexcept:
         return hashed & (self.slots.shape[0] - 1)
+
+    cdef inline uint32_t likely_number(self, uint32_t hashed) noexcept:
+        cdef size_t place = self.home(hashed)
+        while self.slots[place] and self.slots[place] >> 32 != hashed:
+            place = self.home(place + 1)
+        return max(<uint32_t>self.slots[place], 1) - 1
 
     cdef inline int32_t find(self, const uint8_t *label, int64_t size, uint32_t hashed) noexcept:
         cdef size_t place = self.home(hashed), number

@@ -48,7 +48,7 @@ class AngularMomentum(Accumulator):
         self.sizes = sizes
         # Zeros stand for the time before the run, and add nothing to the sums.
         room = self.longest + max(self.longest, BLOCK_STEPS)
-        self.history = np.zeros((2, room), _count_type(sizes))
+        self.history: Array = np.zeros((2, room), _count_type(sizes))
         self.end = self.longest
 
         self.position = np.zeros(1, np.int64)

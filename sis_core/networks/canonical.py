@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from copy import deepcopy
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,9 +11,10 @@ from sis_core.common.arrays import Links
 from sis_core.common.errors import InputError
 from sis_core.networks.graph import Graph
 from sis_core.readers.edges import Edges, check_counts
+from sis_core.readers.tables.arrow import release_memory
 
 _INTEGER = re.compile(r"0|[1-9][0-9]{0,17}")
-_STRETCH = 1 << 16  # rows worked on at a time, to keep temporary arrays small
+_STRETCH = 1 << 15  # rows worked on at a time, to keep temporary arrays small
 
 
 def canonical_graph(edges: Edges, groups: NDArray[np.uint8], names: Sequence[str] = ()) -> Graph:
@@ -25,19 +27,18 @@ def canonical_graph(edges: Edges, groups: NDArray[np.uint8], names: Sequence[str
     if not len(edges.weight):
         raise InputError("The network has no edge. Check that it is whole, and the right one.")
     order = _label_order(edges.labels)
+    release_memory()
     pair, loops, zeros = _pair_numbers(edges, order)
     weight, kept = edges.weight, len(pair) - loops - zeros
-    edges.source, edges.target, edges.weight = np.empty(0, "i4"), np.empty(0, "i4"), np.empty(0)
+    edges.ends, edges.weight = np.empty((0, 2), np.int32), np.empty(0)
     if not kept:
         raise InputError("The network has no edge of positive weight between two nodes.")
 
-    weight = _sort(pair, weight, N)[:kept]
-    pair = pair[:kept]
-    is_first = np.concatenate([[True], pair[1:] != pair[:-1]])
-    repeats = kept - np.count_nonzero(is_first)
-    if repeats:
-        weight = _add_repeats(pair, weight, is_first)
-    if not np.isfinite(weight.max()):
+    weight, bits = _sort(pair, weight, N)
+    links = _merge(pair[:kept], bits, weight, N)
+    del weight
+    repeats = kept - len(links.target)
+    if not np.isfinite(links.weight.max()):
         raise InputError("The weights of a repeated edge add up to infinity. Scale them down.")
     copies = 1 + edges.mirrored
     for count, what in [
@@ -51,19 +52,19 @@ def canonical_graph(edges: Edges, groups: NDArray[np.uint8], names: Sequence[str
     ]:
         if count:
             edges.notes.append(f"{count:,} {what}.")
-    pair = pair[: len(weight)]
-    first = np.searchsorted(pair, np.arange(N + 1) * N).astype(np.int32)
-    pair %= N
     labels = np.array(edges.labels, object)[order].tolist()
-    return Graph(labels, groups[order], Links(first, pair.astype(np.int32), weight), names)
+    return Graph(labels, groups[order], links, names)
 
 
-def _pair_numbers(edges: Edges, order: NDArray[np.intp]) -> tuple[NDArray[np.int64], int, int]:
-    """N * source + target, or N * N for a row to drop; and the counts of loops and zero weights."""
+def _pair_numbers(edges: Edges, order: NDArray[np.intp]) -> tuple[NDArray[np.uint64], int, int]:
+    """N * source + target, or N * N for a row to drop; and the counts of loops and zero weights.
+
+    Each number takes the place of its row's two ends.
+    """
     N = len(order)
     rank = np.empty(N, np.int32)
     rank[order] = np.arange(N)
-    pair = np.empty(len(edges.weight), np.int64)
+    pair = np.ascontiguousarray(edges.ends, np.int32).view(np.uint64)[:, 0]
     loops = zeros = 0
     for start in range(0, len(pair), _STRETCH):
         rows = slice(start, start + _STRETCH)
@@ -75,68 +76,81 @@ def _pair_numbers(edges: Edges, order: NDArray[np.intp]) -> tuple[NDArray[np.int
     return pair, loops, zeros
 
 
-def _sort(pair: NDArray[np.int64], weight: NDArray[np.float64], N: int) -> NDArray[np.float64]:
-    """Sorts the pairs in place, and returns their weights."""
+def _sort(
+    pair: NDArray[np.uint64], weight: NDArray[np.float64], N: int
+) -> tuple[NDArray[np.float64], int]:
+    """Sorts in place, which takes less time and memory than argsort. Each pair carries its row in
+    so many low bits. With none, the weights that are returned are in the pairs' order."""
+    bits = len(pair).bit_length()
     if weight.min() == weight.max():
-        pair.sort()
-        return np.full(len(pair), weight[0])
-    rows = len(pair)
-    bits = rows.bit_length()
-    if (N * N).bit_length() + bits > 64:
-        by_pair = np.argsort(pair)
-        pair.sort()
-        return weight[by_pair]
-    # Each pair carries its row: one sort in place, in less time and memory than argsort takes.
-    packed, ordered = pair.view(np.uint64), np.empty(rows)
-    for start in range(0, rows, _STRETCH):
-        part = packed[start : start + _STRETCH]
-        part <<= bits
-        part |= np.arange(start, start + len(part), dtype=np.uint64)
-    packed.sort()
-    for start in range(0, rows, _STRETCH):
-        part = packed[start : start + _STRETCH]
-        ordered[start : start + _STRETCH] = weight.take((part & ((1 << bits) - 1)).view(np.int64))
-        part >>= bits
-    return ordered
+        bits = 0
+    elif (N * N).bit_length() + bits > 64:
+        weight, bits = weight[np.argsort(pair)], 0
+    else:
+        for start in range(0, len(pair), _STRETCH):
+            part = pair[start : start + _STRETCH]
+            part <<= bits
+            part |= np.arange(start, start + len(part), dtype=np.uint64)
+    pair.sort()
+    return weight, bits
+
+
+def _merge(packed: NDArray[np.uint64], bits: int, weight: NDArray[np.float64], N: int) -> Links:
+    """The weights of the distinct pairs overwrite the pairs that have been dealt with."""
+    first, target = np.zeros(N + 1, np.int32), np.empty(len(packed), np.int32)
+    merged, mask = packed.view(np.float64), np.uint64((1 << bits) - 1)
+    start = done = 0
+    while start < len(packed):
+        last = packed[min(start + _STRETCH, len(packed)) - 1] | mask
+        stop = start + int(np.searchsorted(packed[start:], last, "right"))
+        part = packed[start:stop]
+        weights = weight.take((part & mask).view(np.int64)) if bits else weight[start:stop].copy()
+        pairs, weights = _add_repeats((part >> bits).view(np.int64), weights)
+        sources, rows = pairs // N, slice(done, done + len(pairs))
+        target[rows], merged[rows] = pairs - N * sources, weights
+        first[sources[0] + 1 : sources[-1] + 2] += np.bincount(sources - sources[0])
+        start, done = stop, rows.stop
+    links = Links(first.cumsum(dtype=np.int32), target[:done], merged[:done])
+    return deepcopy(links) if 2 * done < len(packed) else links  # to let the rest go
 
 
 def _add_repeats(
-    pair: NDArray[np.int64], weight: NDArray[np.float64], is_first: NDArray[np.bool_]
-) -> NDArray[np.float64]:
-    """Moves the distinct pairs to the front of `pair`, and returns their weights."""
-    start = done = 0
-    while start < len(pair):
-        last = pair[min(start + _STRETCH, len(pair)) - 1]
-        stop = start + int(np.searchsorted(pair[start:], last, "right"))
-        pairs, weights, firsts = pair[start:stop], weight[start:stop], is_first[start:stop]
-        repeated = np.flatnonzero(~(firsts & np.append(firsts[1:], True)))
-        # Sorting by weight fixes the order in which repeats are added, and so their rounding.
-        weights[repeated] = weights[repeated][np.lexsort((weights[repeated], pairs[repeated]))]
-        heads = firsts[repeated]
-        with np.errstate(over="ignore"):
-            weights[repeated[heads]] = np.add.reduceat(weights[repeated], np.flatnonzero(heads))
-        sums = weights[firsts]
-        pair[done : done + len(sums)], weight[done : done + len(sums)] = pairs[firsts], sums
-        start, done = stop, done + len(sums)
-    return weight[:done].copy() if 2 * done < len(weight) else weight[:done]
+    pairs: NDArray[np.int64], weights: NDArray[np.float64]
+) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
+    firsts = np.append(True, pairs[1:] != pairs[:-1])
+    if firsts.all():
+        return pairs, weights
+    repeated = np.flatnonzero(~(firsts & np.append(firsts[1:], True)))
+    # Sorting by weight fixes the order in which repeats are added, and so their rounding.
+    weights[repeated] = weights[repeated][np.lexsort((weights[repeated], pairs[repeated]))]
+    heads = firsts[repeated]
+    with np.errstate(over="ignore"):
+        weights[repeated[heads]] = np.add.reduceat(weights[repeated], np.flatnonzero(heads))
+    return pairs[firsts], weights[firsts]
 
 
 def _label_order(labels: Sequence[str]) -> NDArray[np.intp]:
-    text = "\n" + "\n".join(labels) + "\n"
-    are_digits = all(labels) and "".join(labels).encode().isdigit()
-    if are_digits and max(map(len, labels)) < 19 and not re.search(r"\n0[0-9]", text):
+    digits, padded, some_numbered = _kinds_of(labels)
+    if digits and not padded and max(map(len, labels)) < 19:
         return np.argsort(np.fromiter(map(int, labels), np.int64, len(labels)))
-    value = np.full(len(labels), -1)
-    if re.search(r"\n[0-9]", text):
-        value[:] = [int(label) if _INTEGER.fullmatch(label) else -1 for label in labels]
-    numbered = np.flatnonzero(value >= 0)
     by_text = _text_order(labels)
+    if not some_numbered:
+        return by_text
+    value = np.array([int(label) if _INTEGER.fullmatch(label) else -1 for label in labels])
+    numbered = np.flatnonzero(value >= 0)
     return np.concatenate([numbered[np.argsort(value[numbered])], by_text[value[by_text] < 0]])
 
 
+def _kinds_of(labels: Sequence[str]) -> tuple[bool, bool, bool]:
+    """Whether all are digits, some have a leading zero, and some begin with a digit."""
+    digits = all(labels) and "".join(labels).encode().isdigit()
+    text = "\n" + "\n".join(labels)
+    return digits, bool(re.search(r"\n0[0-9]", text)), bool(re.search(r"\n[0-9]", text))
+
+
 def _text_order(labels: Sequence[str]) -> NDArray[np.intp]:
-    words, text = max(map(len, labels)) // 8 + 1, "".join(labels)
-    if words > 3 or not text.isascii() or "\0" in text:
+    words = max(map(len, labels)) // 8 + 1
+    if words > 3 or not all(map(str.isascii, labels)) or "\0" in "".join(labels):
         return np.array(sorted(range(len(labels)), key=labels.__getitem__))
     # Short labels sort twice as fast as big-endian numbers.
     return np.lexsort(np.array(labels, f"S{8 * words}").view(">u8").reshape(-1, words).T[::-1])

@@ -26,8 +26,7 @@ def settle_direction(edges: Edges, directed: bool | None) -> None:
     if not both_ways.any() or _listed_both_ways(edges, both_ways):
         return
     rows = both_ways & (edges.source != edges.target)
-    source, target = edges.source[rows], edges.target[rows]
-    edges.source, edges.target = np.append(edges.source, target), np.append(edges.target, source)
+    edges.ends = np.concatenate([edges.ends, edges.ends.compress(rows, axis=0)[:, ::-1]])
     if edges.weight.strides == (0,):
         edges.weight = ones(len(edges.source))
     else:

@@ -17,8 +17,7 @@ class Edges:
     """Edges as they were read: any order, with self-loops and repeats."""
 
     labels: list[str]
-    source: NDArray[np.int32]
-    target: NDArray[np.int32]
+    ends: NDArray[np.int32]  # [row, (source, target)], in memory that may be overwritten
     weight: NDArray[np.float64]
     notes: list[str]
     # As the source declares it, for all rows or for each. None if it does not say.
@@ -28,6 +27,14 @@ class Edges:
     # Whether the second half of the rows is the first half turned round.
     mirrored: bool = False
     attributes: dict[str, Sequence[Any]] = field(default_factory=dict)  # of each node
+
+    @property
+    def source(self) -> NDArray[np.int32]:
+        return self.ends[:, 0]
+
+    @property
+    def target(self) -> NDArray[np.int32]:
+        return self.ends[:, 1]
 
 
 def clean_label(label: Any) -> str:

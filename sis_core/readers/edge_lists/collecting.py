@@ -28,7 +28,7 @@ class Collector:
         self._header_ends = [header[layout.source], header[layout.target]] if header else []
         self._numbers = NumberReader("weight")
         self._numbering = Numbering()
-        self._ends = array("i"), array("i")
+        self._ends = array("i")
         self._weights, self._moments, self._undirected = array("d"), array("I"), array("b")
         self._descriptions = [Description(table, *each) for each in layout.described.items()]
         self._headers_again = 0
@@ -48,31 +48,34 @@ class Collector:
             self._undirected.frombytes(self._read_directions(block, layout.direction).tobytes())
         cells = block.columns[layout.source], block.columns[layout.target]
         numbers = [self._numbering.number(*arrow.buffers(each)) for each in cells]
-        for ends, more in zip(self._ends, numbers, strict=True):
-            ends.frombytes(more.tobytes())
+        self._ends.frombytes(np.column_stack(numbers).tobytes())
         for description in self._descriptions:
             description.add(block, numbers)
-        check_counts(self._table.name, self._numbering.count, len(self._ends[0]))
+        check_counts(self._table.name, self._numbering.count, len(self._ends) // 2)
 
     def labels_so_far(self) -> list[str]:
         return self._numbering.lines().decode().split("\n")[:-1]
 
     def edges(self, notes: list[str]) -> Edges:
+        """It can be asked for once."""
         self._numbers.finish()
-        labels = self.labels_so_far()
-        source, target = (np.frombuffer(ends, np.int32) for ends in self._ends)
-        if not len(source):
+        text = self._numbering.lines().decode().removesuffix("\n")
+        del self._numbering  # to make room for the labels
+        arrow.release_memory()
+        labels = text.split("\n")
+        ends = np.frombuffer(self._ends, np.int32).reshape(-1, 2)
+        if not len(ends):
             raise InputError(f"{self._table.name} has no edges below its header. Check the file.")
         if self._headers_again:
             notes.append(f"The header comes again on {self._headers_again:,} line(s), skipped.")
-        weight = np.frombuffer(self._weights) if self._weights else ones(len(source))
-        edges = Edges(labels, source, target, weight, notes)
+        weight = np.frombuffer(self._weights) if self._weights else ones(len(ends))
+        edges = Edges(labels, ends, weight, notes)
         edges.attributes = {each.name: each.of_nodes(len(labels)) for each in self._descriptions}
         if self._moments:
             edges.moments = np.frombuffer(self._moments, np.uint32)
         if self._undirected:
             edges.undirected = np.frombuffer(self._undirected, np.bool_)
-        if not self._numbering.lines().isascii():
+        if not text.isascii():
             relabel(edges, [clean_label(label) for label in labels])
         return edges
 
@@ -82,7 +85,7 @@ class Collector:
             return block
         sources, targets = block.columns[self._layout.source], block.columns[self._layout.target]
         source, target = arrow.to_cells(self._header_ends)
-        if not pc.equal(sources, source).true_count:
+        if not pc.equal(sources, source, memory_pool=arrow.POOL).true_count:
             return block
         keep = pc.or_(pc.not_equal(sources, source), pc.not_equal(targets, target))
         lines = block.lines[arrow.to_numpy(keep.cast(pa.int8()), np.bool_)]
@@ -158,6 +161,6 @@ def relabel(edges: Edges, labels: list[str]) -> None:
     edges.labels = list(number)
     if len(number) < len(labels):
         merged = np.array([number[label] for label in labels], np.int32)
-        edges.source, edges.target = merged[edges.source], merged[edges.target]
+        edges.ends = merged[edges.ends]
         firsts = np.unique(merged, return_index=True)[1]
         edges.attributes = {name: [of[k] for k in firsts] for name, of in edges.attributes.items()}

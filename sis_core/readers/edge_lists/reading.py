@@ -106,7 +106,7 @@ def _part_sides(edges: Edges) -> None:
     sides = list(zip(_SIDES, (left, right), strict=True))
     edges.labels = [f"{side}_{edges.labels[node]}" for side, nodes in sides for node in nodes]
     edges.attributes = {"side": [side for side, nodes in sides for _ in nodes]}
-    edges.source, edges.target = source.astype(np.int32), (target + len(left)).astype(np.int32)
+    edges.source[:], edges.target[:] = source, target + len(left)
     edges.notes.append(
         f"The network is bipartite, with ids of its own in each column, so its nodes are called "
         f"{edges.labels[0]}, {edges.labels[len(left)]} and so on."

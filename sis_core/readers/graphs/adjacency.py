@@ -164,7 +164,7 @@ def read_adjacency(table: Table, shape: Shape, options: Options, notes: list[str
         )
     source = np.repeat(np.arange(N, dtype=np.int32), [len(row) for row in targets])
     labels = labels or [str(node) for node in range(N)]
-    return Edges(labels, source, target, np.concatenate(weights), notes)
+    return Edges(labels, np.column_stack([source, target]), np.concatenate(weights), notes)
 
 
 def _entry(table: Table, line: int, cell: str, reader: NumberReader, options: Options) -> float:

@@ -44,13 +44,13 @@ def make_edges(
     """`usual_weight` is what the format gives to an edge that has none."""
     if len(set(labels)) < len(labels):
         raise InputError("Two nodes have the same label as text, like 1 and '1'. Relabel one.")
-    source, target = np.array(ends, np.int32).reshape(-1, 2).T
+    rows = np.array(ends, np.int32).reshape(-1, 2)
     name = _weight_attribute(origin, attributes, options, notes)
-    weight = ones(len(source))
+    weight = ones(len(rows))
     if name is not None:
         given = attributes[name]
         weight = np.array([as_float(usual_weight if x is None else x) for x in given], np.float64)
-    edges = Edges(labels, source, target, weight, notes)
+    edges = Edges(labels, rows, weight, notes)
     check_weights(origin, edges)
     return edges
 

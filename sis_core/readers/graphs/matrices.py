@@ -42,8 +42,7 @@ def from_matrix(
     )
     edges = Edges(
         [str(node + first) for node in range(matrix.shape[0])],
-        np.asarray(entries.row, np.int32),
-        np.asarray(entries.col, np.int32),
+        np.stack([entries.row, entries.col], axis=1, dtype=np.int32),
         np.asarray(entries.data, np.float64),
         notes,
     )

@@ -33,7 +33,7 @@ class Listing:
 
 
 def node_index(edges: Edges, labels: Sequence[str]) -> dict[str, int]:
-    """A graph file may know its nodes by both id and label: by whichever `labels` use."""
+    """The nodes among `labels`. A graph file may know them by id or label, whichever these use."""
     namings = [edges.labels] + [
         [clean_label(value) for value in edges.attributes[key]]
         for key in _OTHER_NAMINGS
@@ -42,9 +42,11 @@ def node_index(edges: Edges, labels: Sequence[str]) -> dict[str, int]:
     # Ids that were saved as 1.0 or 1.000e+00.
     if all(map(whole_number, edges.labels)):
         namings.append([whole_number(label) for label in edges.labels])
-    indexes = [{label: node for node, label in enumerate(naming)} for naming in namings]
-    distinct = [index for index in indexes if len(index) == len(edges.labels)]
-    return max(distinct, key=lambda index: sum(label in index for label in labels))
+    if namings[1:]:
+        namings = [naming for naming in namings if len(set(naming)) == len(naming)]
+    wanted = set(labels)
+    indexes = ({name: node for node, name in enumerate(of) if name in wanted} for of in namings)
+    return max(indexes, key=lambda index: sum(label in index for label in labels))
 
 
 def mark(edges: Edges, listing: Listing, use: list[str], notes: list[str]) -> Groups:

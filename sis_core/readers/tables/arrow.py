@@ -4,6 +4,7 @@ pyarrow's own conversions from lists and to arrays import pandas, which takes lo
 than reading most networks does.
 """
 
+import ctypes
 import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -23,8 +24,10 @@ _COMMENT = re.compile(r"[#%](?<![^\s][#%])")
 
 
 def release_memory() -> None:
-    for pool in (POOL, pa.default_memory_pool()):
-        pool.release_unused()
+    """Hand what is free back to the system. pyarrow does so only for its default pool."""
+    pa.default_memory_pool().release_unused()
+    if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):
+        trim(0)
 
 
 def to_cells(texts: Sequence[str]) -> Cells:

@@ -9,7 +9,7 @@
 #include "dispatch.h"
 
 enum { PAD = 8, POWERS = 4 }; /* the lengths of rows of `weights` (a multiple) and of `flips` */
-typedef double Powers __attribute__((vector_size(POWERS * sizeof(double)), aligned(8)));
+typedef double Four __attribute__((vector_size(4 * sizeof(double)), aligned(8)));
 
 typedef struct {
     /* A tournament has bits; any other network has first, target and weight. */
@@ -29,17 +29,16 @@ typedef struct {
     double *flips, *balance;
 } Snapshot;
 
-/* sums += a b', in rows of `columns`, which is a multiple of PAD. */
+/* sums += a b', in rows of `columns`, which is a multiple of PAD. Left to themselves, compilers
+ * make a loop of each PAD without AVX-512, and keep its sums in memory. */
 LOOP void add_outer(double *restrict sums, const double *restrict a, ptrdiff_t rows,
                     const double *restrict b, ptrdiff_t columns) {
     for (ptrdiff_t start = 0; start < columns; start += PAD) {
-        double part[PAD];
-        memcpy(part, b + start, sizeof part);
+        Four low = *(const Four *)(b + start), high = *(const Four *)(b + start + 4);
 #pragma GCC unroll 4
         for (ptrdiff_t i = 0; i < rows; i++) {
-            double *row = sums + i * columns + start, factor = a[i];
-#pragma GCC unroll 1
-            for (int j = 0; j < PAD; j++) row[j] += factor * part[j];
+            Four *row = (Four *)(sums + i * columns + start);
+            row[0] += a[i] * low, row[1] += a[i] * high;
         }
     }
 }
@@ -129,8 +128,8 @@ LOOP void weigh(const Snapshot *s, const int32_t *nodes, ptrdiff_t count, double
 
 LOOP void count_flips(const Snapshot *s, const int32_t *nodes, ptrdiff_t count, double scale,
                       double v_after) {
-    Powers powers = {scale, scale * v_after, scale * v_after * v_after, 0};
-    Powers *restrict flips = (Powers *)s->flips;
+    Four powers = {scale, scale * v_after, scale * v_after * v_after, 0};
+    Four *restrict flips = (Four *)s->flips;
     const double *restrict rate = s->rate;
 #pragma GCC unroll 2
     for (ptrdiff_t k = 0; k < count; k++) flips[nodes[k]] += rate[nodes[k]] * powers;

@@ -220,9 +220,25 @@ def test_it_is_dropped_where_it_would_not_pay_and_does_no_harm_if_kept(monkeypat
     assert (kept.lagged_means()[1] < 1.1 * kept.lagged.plain_means()[1]).all()
 
 
+@pytest.mark.parametrize(
+    ("R0", "clock", "status"),
+    [
+        (20, "steps", "used"),
+        (500, "steps", "would not pay"),
+        (10**4, "steps", "dropped"),
+        (20, "time", "used"),
+        (200, "time", "would not pay"),
+    ],
+)
+def test_it_is_dropped_where_recoveries_are_undone_at_once(R0, clock, status):
+    given = {"steps": 5e5, "clock": clock, **ON}
+    assert status in pooled(sis.planted_tournament(81, 20), R0 / 80, 1, [1], **given).lagged.status
+
+
 def test_states_too_rare_for_the_snapshots_leave_no_overconfident_error(monkeypatch):
     """L comes only from the few steps at which two nodes are susceptible."""
     exact, given = exact_lead(TWO_GROUPS, 1500, 0.5, STEPS), {"steps": 5e4, "burn_in": 2e4, **STEPS}
+    monkeypatch.setattr(control_variate, "_BRIEFEST_MEMORY", -1)  # or it would be dropped
 
     def worst_score():
         pools = [pooled(TWO_GROUPS, 1500, 0.5, [seed], **given) for seed in range(12)]

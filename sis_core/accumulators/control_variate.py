@@ -22,6 +22,7 @@ _KNOTS_PER_RELAXATION = 2
 _KNOTS_PER_DOUBLING = 8  # at long lags, where the rule above would need too many
 _REACH = 128  # strides
 _GRAIN = 2  # roughly, what a snapshot in a rare state adds to the sum of L
+_BRIEFEST_MEMORY = 0.6  # samples, beyond a step. Below it, no gain was measured
 _HISTORY = 1 << 23  # counts
 _STRIDE = 0.5  # steps for each node
 FEWEST_SNAPSHOTS = 1000  # of a round
@@ -123,10 +124,11 @@ class ControlVariate(Accumulator):
         lags = lags[lags <= min(_REACH * max(usual, 1), length / 8, _HISTORY // self._groups)]
         fastest = relaxation[relaxation > 0].min()
         knots = _knots(lags, fastest)
-        gain = _typical(fit.gains(spacing, stride)[groups])
+        gain = 1 + _typical(fit.gains(spacing, stride)[groups])
         cost = self._cost(n.mean(), len(knots), stride / per_step, per_step)
         self._sums = {"forecast": np.array([gain, cost])}
-        if not gain > cost:
+        # The forecast misses that the plain sum's noise cancels where flips are undone at once.
+        if not gain > cost or np.nanmax(relaxation) < per_step + _BRIEFEST_MEMORY:
             return Verdict.DOES_NOT_PAY
 
         centres = np.round(origin[: self._groups] + fit.mean[groups])
@@ -145,14 +147,14 @@ class ControlVariate(Accumulator):
         """The time of a step with the control variate over that without, from counts of work."""
         network, groups, linear = self._network, self._groups, self._weights.shape[1]
         if (bits := network.link_bits()) is not None:
-            stepping, links = 20, 0.5 * (network.N - n) * bits.shape[1] * (self._model.sigma > 0)
+            stepping, links = 8, 0.5 * (network.N - n) * bits.shape[1] * (self._model.sigma > 0)
         else:
             visited = n / network.N if self._model.sigma == 1 else 1
-            stepping, links = 40, 2 * visited * len(network.links().target)
+            stepping, links = 16, 2 * visited * len(network.links().target)
         snapshot = links + network.N * (4 + linear / 4) + knots * groups * (2 + linear / 2)
         lagged = len(self._pairs[0]) * len(self._settings.summed_lags)
-        plain = stepping + samples * (8 + lagged / 4)
-        return 1 + (groups * (1 + samples) + snapshot / stride) / plain
+        plain = stepping + samples * (3 + lagged / 16)
+        return 1 + (2 * groups * (1 + samples) + snapshot / stride) / plain
 
     def add(self, block: Block, batch: int) -> None:
         if self._verdict == Verdict.USED:

@@ -135,6 +135,22 @@ def test_blocks_and_checkpoints_change_no_byte(network, clock, sizes):
     assert {k: v.tobytes() for k, v in whole.items()} == {k: v.tobytes() for k, v in broken.items()}
 
 
+@pytest.mark.parametrize(("before", "after"), [(0, np.inf), (np.inf, 0)])
+def test_a_checkpoint_keeps_its_verdict_when_the_costs_have_changed(before, after, monkeypatch):
+    run = run_of(TOURNAMENT, 0.4, 0.7, steps=9000, burn_in=5000, **STEPS)
+    monkeypatch.setattr(control_variate.ControlVariate, "_cost", lambda *_: before)
+    whole, first = sums_of(TOURNAMENT, run), Simulation(TOURNAMENT, run)
+    while first.steps_taken <= 5000:
+        first.advance(1000)
+    monkeypatch.setattr(control_variate.ControlVariate, "_cost", lambda *_: after)
+    resumed = Simulation(TOURNAMENT, run)
+    resumed.restore(first.state())
+    while not resumed.done:
+        resumed.advance()
+    assert ("variance_reduction/lag_sum" in whole) == (before == 0)
+    np.testing.assert_equal(resumed.sums(), whole)
+
+
 def test_instruction_sets_change_no_byte():
     script = """
 import hashlib, numpy as np, sis_core as sis

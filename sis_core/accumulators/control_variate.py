@@ -22,7 +22,7 @@ _KNOTS_PER_RELAXATION = 2
 _KNOTS_PER_DOUBLING = 8  # at long lags, where the rule above would need too many
 _REACH = 128  # strides
 _GRAIN = 2  # roughly, what a snapshot in a rare state adds to the sum of L
-_BRIEFEST_MEMORY = 0.6  # samples, beyond a step. Below it, no gain was measured
+_BRIEFEST_MEMORY = 0.6  # samples by which relaxation must outlast a step for there to be a gain
 _HISTORY = 1 << 23  # counts
 _STRIDE = 0.5  # steps for each node
 FEWEST_SNAPSHOTS = 1000  # of a round
@@ -101,7 +101,8 @@ class ControlVariate(Accumulator):
         if self._skipped == self._settings.burn_in:
             self._verdict = self._decide()
 
-    def _decide(self) -> Verdict:
+    def _decide(self, paid: bool | None = None) -> Verdict:
+        """A checkpoint's word on whether it `paid` stands over the forecast."""
         size, groups = 1 + 2 * self._weights.shape[1], slice(1, 1 + self._groups)
         rows = np.concatenate(self._record).reshape(-1, 2 * size + 1)
         f, drift, rate = np.split(rows, [size, 2 * size], axis=1)
@@ -124,11 +125,13 @@ class ControlVariate(Accumulator):
         lags = lags[lags <= min(_REACH * max(usual, 1), length / 8, _HISTORY // self._groups)]
         fastest = relaxation[relaxation > 0].min()
         knots = _knots(lags, fastest)
+        # Weighed against the plain estimate, its precision adds to that one's.
         gain = 1 + _typical(fit.gains(spacing, stride)[groups])
         cost = self._cost(n.mean(), len(knots), stride / per_step, per_step)
         self._sums = {"forecast": np.array([gain, cost])}
         # The forecast misses that the plain sum's noise cancels where flips are undone at once.
-        if not gain > cost or np.nanmax(relaxation) < per_step + _BRIEFEST_MEMORY:
+        pays = gain > cost and np.nanmax(relaxation) >= per_step + _BRIEFEST_MEMORY
+        if not (pays if paid is None else paid):
             return Verdict.DOES_NOT_PAY
 
         centres = np.round(origin[: self._groups] + fit.mean[groups])
@@ -205,7 +208,7 @@ class ControlVariate(Accumulator):
             return
         self._tracker.restore(unnest("tracker", state))
         if self._skipped == self._settings.burn_in:
-            self._verdict = self._decide()
+            self._verdict = self._decide(paid="lag_sum" in unnest("sums", state))
             self._tracker.restore(unnest("tracker", state))
             self._sums = {name: array.copy() for name, array in unnest("sums", state).items()}
 

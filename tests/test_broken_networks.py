@@ -163,3 +163,12 @@ def npz(**arrays):
 def test_a_refusal_names_its_cause(content, message):
     with pytest.raises(sis.InputError, match=message):
         read(content)
+
+
+@pytest.mark.parametrize("directed", [None, True, False])
+@pytest.mark.parametrize(
+    "source", [nx.empty_graph(3), nx.empty_graph(3, nx.DiGraph), nx.Graph(), np.zeros((3, 3))]
+)
+def test_a_network_without_edges_is_refused(source, directed):
+    with pytest.raises(sis.InputError, match="no edge"):
+        sis.load_network(source, directed=directed)

@@ -11,6 +11,8 @@ from sis_core.readers.options import say_directed
 
 def settle_direction(edges: Edges, directed: bool | None) -> None:
     """The user's word, `directed`, stands over the file's."""
+    if not len(edges.ends):
+        return
     declared = edges.undirected
     if directed is not None:
         _note_conflict(edges, directed)

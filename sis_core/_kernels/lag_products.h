@@ -14,7 +14,8 @@ enum { GROUP = 4 }; /* lags that share one pass, and its loads of the present co
 #ifdef SIS_DISPATCHES
 #include <immintrin.h>
 
-/* Bytes halve the loads, which are what the sums cost, but compilers do not find this multiply. */
+/* Bytes halve the loads, which are what the sums cost, but compilers do not find this multiply.
+ * It adds two products in 16 bits, which is exact for counts up to 127. */
 #define DEFINE_BYTE_PRODUCTS(bits, isa)                                                          \
     __attribute__((target(isa))) static ptrdiff_t add_byte_products_##bits(BYTE_PRODUCTS) {      \
         typedef __m##bits##i_u Bytes;                                                            \
@@ -58,7 +59,7 @@ static inline ptrdiff_t add_byte_products(BYTE_PRODUCTS) {
                 Partial forward[GROUP] = {0}, backward[GROUP] = {0};                             \
                 for (int k = 0; k < GROUP; k++)                                                  \
                     lag[k] = first + k < lag_count ? lags[first + k] : 0;                        \
-                if (sizeof(Count) == 1)                                                          \
+                if (sizeof(Count) == 1) /* this adds forward less backward */                    \
                     t = add_byte_products((void *)n1, (void *)n2, t, stop, lag, (void *)forward);\
                 for (; t < stop; t++)                                                            \
                     for (int k = 0; k < GROUP; k++) {                                            \

@@ -37,6 +37,7 @@ LOOP void plan_walk(Plan *restrict plan, Lanes *restrict lanes, int N, int start
     for (int t = 0; t < CHUNK; t++) {
         double u = open_unit(plan->word[t]);
         double needed = u / (1 - u) * inverse_alpha;
+        /* Capped before it is truncated, at N - 1, because only that minimum vectorises. */
         int bound = (start + t + 1 - (int)lesser(needed, N - 0.5)) >> 1;
         rises_below[t] = bound > 0 ? bound : 0;
     }

@@ -52,7 +52,7 @@ static size_t try_listed(List *list, const uint64_t *words, size_t attempts, uin
             event = *event_of(list, node = nodes[slot], words[t] * slots);
         size_t target = event >> 1, infects = event & 1, change = infects - infected[target];
         infected[target] = infects;
-        /* Compilers would turn a comparison here into a branch, and that is a coin toss. */
+        /* A recovery moves the last node in. A comparison would become a branch on a coin toss. */
         nodes[slot] = node ^ ((node ^ nodes[size - 1]) & (infects - 1));
         nodes[size] = target;
         events[k] = event, made[k] = t;

@@ -17,7 +17,7 @@ STREAMS = LANES
 cdef class TournamentClock:
     """Starts with every node infected."""
 
-    cdef int64_t[::1] grains
+    cdef int64_t[::1] times  # of a chunk of events at rate 1, in grains
     cdef uint64_t[:, ::1] lanes
     cdef double[::1] grain_time
     cdef Py_ssize_t n, used
@@ -26,7 +26,7 @@ cdef class TournamentClock:
         cdef Py_ssize_t n
         self.n, self.used = N, CHUNK
         self.lanes = streams.T.copy()
-        self.grains = np.zeros(CHUNK + 1, np.int64)
+        self.times = np.zeros(CHUNK + 1, np.int64)
         self.grain_time = np.zeros(N + 1)
         for n in range(1, N + 1):
             self.grain_time[n] = GRAIN / min(n * (1 + alpha * (N - n)), DBL_MAX)
@@ -39,9 +39,9 @@ cdef class TournamentClock:
         with nogil:
             for t in range(events.shape[0]):
                 if used == CHUNK:
-                    draw_times(<Lanes *>&self.lanes[0, 0], &self.grains[0])
+                    draw_times(<Lanes *>&self.lanes[0, 0], &self.times[0])
                     used = 0
-                waits[t] = (self.grains[used + 1] - self.grains[used]) * self.grain_time[n]
+                waits[t] = (self.times[used + 1] - self.times[used]) * self.grain_time[n]
                 n += 2 * (events[t] & 1) - 1
                 used += 1
         self.n, self.used = n, used
@@ -49,11 +49,11 @@ cdef class TournamentClock:
     def state(self):
         return {
             "lanes": np.array(self.lanes).view(np.int64),
-            "grains": np.array(self.grains),
+            "times": np.array(self.times),
             "position": np.array([self.n, self.used]),
         }
 
     def restore(self, state):
         np.copyto(np.asarray(self.lanes), state["lanes"].view(np.uint64))
-        np.copyto(np.asarray(self.grains), state["grains"])
+        np.copyto(np.asarray(self.times), state["times"])
         self.n, self.used = state["position"]

@@ -12,7 +12,6 @@ import numpy as np
 
 cimport cython
 from libc.stdint cimport int32_t, uint8_t, uint16_t, uint64_t
-from libc.string cimport memcpy
 
 from .random cimport Generator, next_below, next_word, scale_word
 
@@ -123,6 +122,7 @@ cdef inline size_t first_accepted(
 
 
 cdef inline void copy_slowly(uint16_t *to, const uint16_t *nodes, size_t count) noexcept nogil:
+    """Overruns by up to COPIED - 1. Volatile, to keep a call to memcpy out of `move`."""
     cdef size_t k = 0, place
     while k < count:
         for place in range(<size_t>COPIED):
@@ -163,7 +163,8 @@ cdef void move(Chain *chain, const Cell *links) noexcept nogil:
         node, filler, displaced = slots[slot], slots[border], slots[place]
         if Cell is uint8_t:
             hole = slot
-            filler ^= (filler ^ displaced) & -<size_t>(slot == border)  # that is no hole
+            # The border's slot is refilled at once, so its late filling must change nothing.
+            filler ^= (filler ^ displaced) & -<size_t>(slot == border)
         else:
             slots[slot] = filler
         slots[border], slots[place] = displaced, node

@@ -25,7 +25,7 @@ def _fitting_tile(largest_n1: int, largest_n2: int) -> int:
 
 
 def _count_type(sizes: tuple[int, int]) -> type:
-    """The narrowest is the fastest."""
+    """The narrowest is the fastest. Bytes are multiplied as signed."""
     if max(sizes) < 2**7:
         return np.int8
     return np.int16 if _fitting_tile(*sizes) > 0 and max(sizes) < 2**15 else np.int32

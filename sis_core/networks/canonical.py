@@ -79,8 +79,11 @@ def _pair_numbers(edges: Edges, order: NDArray[np.intp]) -> tuple[NDArray[np.uin
 def _sort(
     pair: NDArray[np.uint64], weight: NDArray[np.float64], N: int
 ) -> tuple[NDArray[np.float64], int]:
-    """Sorts in place, which takes less time and memory than argsort. Each pair carries its row in
-    so many low bits. With none, the weights that are returned are in the pairs' order."""
+    """Sorts the pairs in place, which takes less time and memory than argsort.
+
+    Returns the weights, and how many low bits of each pair now hold its row among them. If that is
+    0, the weights are in the pairs' order.
+    """
     bits = len(pair).bit_length()
     if weight.min() == weight.max():
         bits = 0

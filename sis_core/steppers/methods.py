@@ -36,7 +36,7 @@ class Methods:
         fits = N * most <= _MOST_PADDING * (N + len(weight))
         self._listed_rate = 1 + self._edge_rate * max(1, most) if fits else np.inf
         self._unit = _cheapest_unit(1 + out)
-        # From here on its rows are each node's tokens, slow rate and fast edges.
+        # This overwrites `out`. The rows are then each node's tokens, slow rate and fast edges.
         self._work[0] = np.ceil((1 + out) / self._unit).clip(1, MOST_TOKENS)
 
     def build(self, kind: int, infected: Array) -> Method:

@@ -69,7 +69,7 @@ cdef class Tracking(Method):
         members = self.size_tables(first, target, weight, scale)
         self.fill_tables(first, target, weight, scale, members)
         self.form_classes(members, infected)
-        self.leaves = 1 << (int(self.N) - 1).bit_length()
+        self.leaves = 1 << 2 * (((int(self.N) - 1).bit_length() + 1) // 2)  # a power of 4
         self.set_infected(infected.copy())
 
     cdef size_tables(self, Indices first, Indices target, Weights weight, double scale):
@@ -159,22 +159,28 @@ cdef class Tracking(Method):
                 self.set_leaf(node, self.pressure[node] * self.pressure_unit[node])
 
     cdef inline void set_leaf(self, Py_ssize_t node, double rate) noexcept nogil:
-        # Each parent is summed afresh, so the tree depends on the leaves alone.
+        # The children of k are 4k to 4k + 3. Each parent is summed afresh, and in pairs, so the
+        # tree depends on the leaves alone.
+        cdef double *tree = &self.tree[0]
         cdef Py_ssize_t index = self.leaves + node
         while index > 1:
-            self.tree[index] = rate
-            rate += self.tree[index ^ 1]
-            index >>= 1
-        self.tree[1] = rate
+            tree[index] = rate
+            rate = (rate + tree[index ^ 1]) + (tree[index ^ 2] + tree[index ^ 3])
+            index >>= 2
+        tree[1] = rate
 
     cdef inline Py_ssize_t descend(self, double x) noexcept nogil:
-        cdef Py_ssize_t index = 1
-        cdef bint right
+        cdef Py_ssize_t index = 1, child
+        cdef double[4] before
+        before[0] = 0
         while index < self.leaves:
-            index *= 2
-            right = x >= self.tree[index]
-            x -= self.tree[index] * right
-            index += right
+            index *= 4
+            before[1] = self.tree[index]
+            before[2] = before[1] + self.tree[index + 1]
+            before[3] = before[2] + self.tree[index + 2]
+            child = (x >= before[1]) + (x >= before[2]) + (x >= before[3])
+            x -= before[child]
+            index += child
         # Rounding can land on an empty leaf, about once in 2^50 draws.
         return index - self.leaves if self.tree[index] > 0 else -1
 

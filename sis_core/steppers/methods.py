@@ -15,7 +15,7 @@ BLIND, ROSTER, TOKENS, TRACKING = KINDS = range(4)
 
 # Nanoseconds, measured once and for all: a clock would make the choice differ from run to run.
 _ATTEMPT = np.array([5, 8, 16, 80])  # of each kind
-_FAST_EDGE, _TREE_LEVEL = 8, 4
+_FAST_EDGE, _TREE_DOUBLING = 8, 4
 _WAIT = 3  # more for each attempt, on the time clock
 _SAMPLED_NODES, _UNITS_TRIED = 1024, 24
 _MEAN_TOKENS = 4  # at most, besides each node's first
@@ -53,7 +53,7 @@ class Methods:
         nodes = np.flatnonzero(infected != 0)
         n, N = len(nodes), len(infected)
         tokens, slow, fast = rates.sums_over(self._work, nodes)
-        climb = _TREE_LEVEL * N.bit_length()
+        climb = _TREE_DOUBLING * N.bit_length()
         attempts = [
             N + self._edge_rate * max(1, len(self._links.target)),
             self._listed_rate * max(1, n),

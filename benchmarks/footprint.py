@@ -6,10 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-import sis_core as sis
 from sis_core.pipeline.planning.plan import Plan
 
-from .baselines import baseline
 from .timing import Usage, measure, print_table
 
 BIN = Path(sys.executable).parent
@@ -17,7 +15,7 @@ BIN = Path(sys.executable).parent
 
 def _workflow(folder: Path, name: str, sweep: str, *arguments: str) -> Usage:
     (folder / name).mkdir(exist_ok=True)
-    (folder / name / "config.yaml").write_text(sweep and f"sweeps: {{{name}: {{{sweep}}}}}")
+    (folder / name / "config.yaml").write_text(f"sweeps: {{{name}: {{{sweep}}}}}")
     return measure([f"{BIN}/sis", "run", *arguments, "--cores", "2"], folder / name)
 
 
@@ -32,12 +30,6 @@ def _one_job(folder: Path, sweep: str) -> Usage:
 
 
 def _comparisons(folder: Path) -> Iterator[tuple[str, float, str, float]]:
-    plain = baseline("rejection_loop", sis.planted_tournament(81, 20), 0.02, 1, 10**8)
-    before = [plain(), plain()]
-    paper = _workflow(folder, "paper", "", "paper")
-    nanoseconds = float(np.median([*before, plain(), plain()]))
-    yield "the paper from nothing, CPU", paper.cpu, "4·10⁹ plain steps, σ = 1", 4 * nanoseconds
-
     short = "N: 81, Ng: 20, alpha: 0.02, steps: 1e5"
     grid = f"{short}, sigma: [0, 0.3, 0.6, 1], seed: {{from: 1, to: %d}}"
     batched = _workflow(folder, "grid", grid % 500, "sweeps")

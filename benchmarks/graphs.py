@@ -20,7 +20,7 @@ SURVIVING = {"clock": "time", "extinction": "quasi-stationary"}
 def cases() -> Iterator[tuple[str, Any, float]]:
     N = 10**4
     yield "ring", networks.ring(N), 2
-    yield from (("random", networks.random(N), alpha) for alpha in (0.11, 0.2, 4.5))
+    yield from (("random", networks.random(N), alpha) for alpha in (0.09, 0.11, 0.2, 4.5))
     yield from (("hubs", networks.random(N, hubs=True), alpha) for alpha in (0.03, 0.1))
     yield "directed", networks.random(N, directed=True), 0.11
     weighted = networks.random(N, directed=True, decades=6)

@@ -22,6 +22,7 @@ from scipy.sparse import block_diag, csr_array
 
 import sis_core as sis
 from sis_core import theory
+from sis_core._kernels.roster import row_width
 from sis_core.common.model import Model
 from sis_core.steppers import graph_stepper
 from sis_core.steppers.fingerprint import graph_trials
@@ -99,6 +100,7 @@ def test_each_method_flips_and_waits_by_the_generator(kind, extinction, alpha, m
     weights = np.sign(random_digraph(2, 0).weights().toarray())
     weights[0, 1:], weights[5, 1:] = 1, 0  # a hub has more tokens than a leaf
     graph = sis.load_network(weights, [[0], [1]])
+    assert row_width(graph.links().first) < 4  # so that a roster spills edges of several nodes
     events, waits = stepped(graph, Model(alpha, 1.0, "time", extinction), 300_000)
     if extinction == "reinfect":
         assert follows_chain(events, exact(graph, alpha, 1), 6)
@@ -133,6 +135,13 @@ def test_the_graph_stepper_settles_on_the_method_that_suits_the_state(decades, R
     stepper = make_stepper(random_digraph(0, decades, 200), R0 / 120, 1, 1)
     stepper.fill(np.empty(10**6, np.int32))
     assert stepper.kind == kind
+
+
+@given(st.lists(st.integers(0, 40), min_size=1, max_size=50))
+def test_a_rosters_rows_are_the_narrowest_that_spill_into_one(degrees):
+    width = row_width(np.cumsum([0, *degrees]))
+    spilled = [sum(max(0, degree - each) for degree in degrees) for each in (width, width - 1)]
+    assert spilled[0] <= width and (width == 1 or spilled[1] > width - 1)
 
 
 def test_the_fingerprint_sees_every_method():

@@ -5,7 +5,7 @@ import numpy as np
 from sis_core._kernels import rates
 from sis_core._kernels.blind import Blind
 from sis_core._kernels.method import Method
-from sis_core._kernels.roster import Roster
+from sis_core._kernels.roster import Roster, row_width
 from sis_core._kernels.tokens import MOST_TOKENS, Tokens
 from sis_core._kernels.tracking import SLOW_RATE, Tracking
 from sis_core.common.arrays import Array, Links
@@ -14,7 +14,7 @@ from sis_core.common.model import Model
 BLIND, ROSTER, TOKENS, TRACKING = KINDS = range(4)
 
 # Nanoseconds, measured once and for all: a clock would make the choice differ from run to run.
-_ATTEMPT = np.array([5, 8, 16, 80])  # of each kind
+_ATTEMPT = np.array([4, 8, 16, 80])  # of each kind
 _FAST_EDGE, _TREE_DOUBLING = 8, 4
 _WAIT = 3  # more for each attempt, on the time clock
 _SAMPLED_NODES, _UNITS_TRIED = 1024, 24
@@ -32,9 +32,9 @@ class Methods:
         out = self._work[0]
         alike = len(weight) > 0 and weight.min() == weight.max()
         self._edge_rate = model.alpha * float(weight[0]) if alike else np.inf
-        N, most = len(out), int(np.diff(first).max())
-        fits = N * most <= _MOST_PADDING * (N + len(weight))
-        self._listed_rate = 1 + self._edge_rate * max(1, most) if fits else np.inf
+        N, width = len(out), row_width(first)
+        fits = N * width <= _MOST_PADDING * (N + len(weight))
+        self._listed_rate = 1 + self._edge_rate * width if fits else np.inf
         self._unit = _cheapest_unit(1 + out)
         # This overwrites `out`. The rows are then each node's tokens, slow rate and fast edges.
         self._work[0] = np.ceil((1 + out) / self._unit).clip(1, MOST_TOKENS)

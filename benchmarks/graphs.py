@@ -44,7 +44,7 @@ def _rows() -> Iterator[Sequence[object]]:
             "large": whole_run(large, alpha, 1, steps),
             "threshold": whole_run(bare, alpha, 1, steps, **SURVIVING),
         }
-        plain, alone, *wholes = race(contenders, rounds=3).values()
+        plain, alone, *wholes = race(contenders, rounds=7).values()
         medians = map(np.median, (plain, alone, wholes[0]))
         yield name, f"{N:,}", float(alpha), *medians, *(ratio(each, plain) for each in wholes)
 

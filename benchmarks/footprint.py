@@ -13,10 +13,10 @@ from .timing import Usage, measure, print_table
 BIN = Path(sys.executable).parent
 
 
-def _workflow(folder: Path, name: str, sweep: str, *arguments: str) -> Usage:
+def _workflow(folder: Path, name: str, sweep: str, *flags: str) -> Usage:
     (folder / name).mkdir(exist_ok=True)
     (folder / name / "config.yaml").write_text(f"sweeps: {{{name}: {{{sweep}}}}}")
-    return measure([f"{BIN}/sis", "run", *arguments, "--cores", "2"], folder / name)
+    return measure([f"{BIN}/sis", "run", "sweeps", *flags, "--cores", "2"], folder / name)
 
 
 def _one_job(folder: Path, sweep: str) -> Usage:
@@ -32,7 +32,7 @@ def _one_job(folder: Path, sweep: str) -> Usage:
 def _comparisons(folder: Path) -> Iterator[tuple[str, float, str, float]]:
     short = "N: 81, Ng: 20, alpha: 0.02, steps: 1e5"
     grid = f"{short}, sigma: [0, 0.3, 0.6, 1], seed: {{from: 1, to: %d}}"
-    batched = _workflow(folder, "grid", grid % 500, "sweeps")
+    batched = _workflow(folder, "grid", grid % 500)
     alone = np.median([_one_job(folder, f"{short}, seed: {seed}").cpu for seed in range(9)])
     yield "2,000 runs of 10⁵ steps, CPU", batched.cpu, "a process each, no pooling", 2000 * alone
 
@@ -40,7 +40,7 @@ def _comparisons(folder: Path) -> Iterator[tuple[str, float, str, float]]:
     bare = measure([f"{BIN}/snakemake", "--dry-run"], folder)
     for steps in ("1e5", "1e10", "1e12"):
         large = (grid % 5000).replace("1e5", steps)
-        dry = _workflow(folder, "dry", large, "sweeps", "--dry-run")
+        dry = _workflow(folder, "dry", large, "--dry-run")
         yield f"dry run, 20,000 runs of {steps} steps", dry.wall, "an empty workflow", bare.wall
 
 
